@@ -1,0 +1,64 @@
+"""Load flow-line flexible manufacturing systems. The public API is what `__all__` lists."""
+
+import importlib
+import importlib.util
+import os
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from cpload.errors import InputError
+    from cpload.formats import read_plan, read_scenario, write_scenario
+    from cpload.plan import Plan, check
+    from cpload.result import Progress, Result
+    from cpload.scenario import Operation, Part, Scenario, Station
+    from cpload.solver import solve
+
+__all__ = [
+    "InputError",
+    "Operation",
+    "Part",
+    "Plan",
+    "Progress",
+    "Result",
+    "Scenario",
+    "Station",
+    "check",
+    "read_plan",
+    "read_scenario",
+    "solve",
+    "write_scenario",
+]
+
+# Names load on first use, so that `cpload --help` and small solves start at once.
+_HOMES = {
+    "errors": ["InputError"],
+    "formats": ["read_plan", "read_scenario", "write_scenario"],
+    "plan": ["Plan", "check"],
+    "result": ["Progress", "Result"],
+    "scenario": ["Operation", "Part", "Scenario", "Station"],
+    "solver": ["solve"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"cpload.{module}"), name)
+    raise AttributeError(f"module 'cpload' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def _refuse_a_shadowed_search() -> None:
+    """A user's own search.py would be run in place of our `search` package. Say so before it is."""
+    spec = importlib.util.find_spec("search")
+    ours = os.path.join(os.path.dirname(os.path.dirname(__file__)), "search", "__init__.py")
+    if spec and spec.origin and os.path.realpath(spec.origin) != os.path.realpath(ours):
+        raise ImportError(f"{spec.origin} hides cpload's own package named 'search'. Rename or move it.")
+
+
+_refuse_a_shadowed_search()

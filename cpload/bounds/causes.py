@@ -1,0 +1,5 @@
+from cpload.scenario import Scenario
+
+
+def plain_cause(scenario: Scenario) -> str | None:
+    return None

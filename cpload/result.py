@@ -1,0 +1,138 @@
+"""What a solve returns, and its JSON form."""
+
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from cpload.plan import Assignment, Plan
+from cpload.scenario import Scenario
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve just after `source` improved the plan or the bound.
+
+    An event with a `message`, such as the notice of the one-off compile, improves nothing.
+    """
+
+    seconds: float
+    value: float | None
+    bound: float | None
+    gap: float | None
+    source: str
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Move:
+    """An operation that changes station against the start plan. `old` is None for a new operation."""
+
+    part: str
+    operation: str
+    old: str | None
+    new: str
+
+
+@dataclass(frozen=True)
+class Retooling:
+    """The shared tools that one station gains and loses against the start plan."""
+
+    station: str
+    load: tuple[str, ...]
+    unload: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best checked plan, and what is proven about it.
+
+    `status` is "optimal" or "infeasible" (both proven), "feasible", or "unknown".
+    """
+
+    scenario: Scenario = field(repr=False)
+    objective: str
+    method: str
+    seed: int
+    status: str
+    plan: Plan | None = field(default=None, repr=False)
+    value: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    lp_bound: float | None = None
+    lp_gap: float | None = None
+    seconds: float = 0.0
+    trace: tuple[Progress, ...] = field(default=(), repr=False)
+    rules_value: float | None = None  # the paper's best strategy, if it ran to its end and found a plan
+    cause: str | None = None  # why the line is infeasible, where that is plain
+    nearest: Plan | None = field(default=None, repr=False)  # without a plan: the least invalid one found
+    moves: tuple[Move, ...] | None = field(default=None, repr=False)  # None without a start plan
+    retooling: tuple[Retooling, ...] | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()
+    interrupted: bool = False
+
+    @property
+    def assignment(self) -> Assignment:
+        """{(part, operation): station}; empty without a plan."""
+        return self.plan.assignment if self.plan else {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result file's content."""
+        limit = self.scenario.limit
+        content = {
+            "format": FORMAT,
+            "scenario": self.scenario.name,
+            **{key: getattr(self, key) for key in ("objective", "method", "seed", "status")},
+            **{key: getattr(self, key) for key in ("value", "bound", "gap", "lp_bound", "lp_gap")},
+            "max_utilization": None if limit is None else float(limit),
+            "seconds": self.seconds,
+            **plan_to_dict(self.plan),
+            "trace": [
+                {"seconds": step.seconds, "value": step.value, "bound": step.bound, "source": step.source}
+                for step in self.trace
+            ],
+            "rules_value": self.rules_value,
+            "cause": self.cause,
+            "notes": list(self.notes),
+            "interrupted": self.interrupted,
+        }
+        if self.nearest:
+            broken = [asdict(violation) for violation in self.nearest.violations]
+            content["nearest"] = {"valid": False, "violations": broken, **plan_to_dict(self.nearest)}
+        if self.moves is not None:
+            content["moves"] = [dict(vars(move)) for move in self.moves]
+            content["retooling"] = [asdict(change) for change in self.retooling or ()]
+        return content
+
+
+def plan_to_dict(plan: Plan | None) -> dict[str, Any]:
+    """The `assignment` and `stations` of a result file."""
+    return {
+        "assignment": [
+            {"part": part, "operation": operation, "station": station}
+            for (part, operation), station in (plan.assignment.items() if plan else ())
+        ],
+        "stations": [
+            {
+                "name": station.name,
+                "utilization": float(station.utilization),
+                "slots_used": station.slots_used,
+                "tools": list(station.tools),
+            }
+            for station in (plan.stations if plan else ())
+        ],
+    }
+
+
+def gap_between(
+    scenario: Scenario, value: Fraction | float | None, bound: Fraction | float | None
+) -> float | None:
+    """How far a value is from a bound under the scenario's objective, as a fraction."""
+    if value is None or bound is None:
+        return None
+    distance = bound - value if scenario.objective == "maximin" else value - bound
+    if distance <= 0:
+        return 0.0
+    base = {"maximin": bound, "range": scenario.mean_utilization}.get(scenario.objective, value)
+    return float(distance / base) if base else 0.0

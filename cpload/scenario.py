@@ -1,0 +1,338 @@
+"""The loading problem as people know it. Every object is frozen, and valid once it is built."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations, pairwise
+from typing import TYPE_CHECKING, Any
+
+from cpload.errors import InputError, show, suggest
+from cpload.values import Number, exact, label, labels, listed, repeated, text, total, whole
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+OBJECTIVES = ("maximin", "range", "visits", "minimax")
+MAX_OPERATIONS = 200_000
+MAX_STATIONS = 1_000
+
+Key = tuple[str, str]
+"""An operation's full name: (part, operation)."""
+
+
+@dataclass(frozen=True, init=False)
+class Station:
+    """One place on the line: a machine, or a pool of identically tooled machines."""
+
+    name: str
+    slots: int | None
+    machines: int
+    period: Fraction | None
+
+    def __init__(
+        self, name: str, slots: int | None = None, *, machines: int = 1, period: Number | None = None
+    ) -> None:
+        try:
+            vars(self).update(
+                name=label(name, "name"),
+                slots=None if slots is None else whole(slots, "slots"),
+                machines=whole(machines, "machines", least=1),
+                period=None if period is None else exact(period, "period", positive=True),
+            )
+        except InputError as error:
+            raise error.at(f"station {show(name)}", subject=("station", name)) from None
+
+
+@dataclass(frozen=True, init=False)
+class Operation:
+    """One step of a part. `tools` are shared on a station; `slots` are its own, never shared."""
+
+    name: str
+    time: Fraction
+    tools: tuple[str, ...]
+    slots: int
+    after: tuple[str, ...] | None
+    stations: tuple[str, ...] | None
+    description: str
+
+    def __init__(
+        self,
+        name: str,
+        time: Number,
+        *,
+        tools: Iterable[str] = (),
+        slots: int = 0,
+        after: Iterable[str] | None = None,
+        stations: Iterable[str] | None = None,
+        description: str = "",
+    ) -> None:
+        try:
+            vars(self).update(
+                name=label(name, "name"),
+                time=exact(time, "time"),
+                tools=labels(tools, "tools"),
+                slots=whole(slots, "slots"),
+                after=None if after is None else labels(after, "after"),
+                stations=None if stations is None else labels(stations, "stations"),
+                description=text(description, "description"),
+            )
+            if self.stations == ():
+                raise InputError("stations is empty", "List where it may run, or leave the key out.")
+        except InputError as error:
+            raise error.at(f"operation {show(name)}") from None
+
+
+@dataclass(frozen=True, init=False)
+class Part:
+    """A part type. If no operation has `after`, they are a fixed sequence in the order given."""
+
+    name: str
+    operations: tuple[Operation, ...]
+    volume: Fraction
+    together: tuple[tuple[str, ...], ...]
+    apart: tuple[tuple[str, ...], ...]
+
+    def __init__(
+        self,
+        name: str,
+        operations: Iterable[Operation],
+        *,
+        volume: Number = 1,
+        together: Iterable[Iterable[str]] = (),
+        apart: Iterable[Iterable[str]] = (),
+    ) -> None:
+        try:
+            vars(self).update(
+                name=label(name, "name"),
+                operations=_some(operations, Operation, "operations"),
+                volume=exact(volume, "volume"),
+                together=tuple(labels(group, "a together group") for group in listed(together, "together")),
+                apart=tuple(labels(group, "an apart group") for group in listed(apart, "apart")),
+            )
+            self._check_names()
+            self._check_groups()
+            self.order  # noqa: B018  (finds any cycle now)
+        except InputError as error:
+            raise error.at(f"part {show(name)}", subject=("part", name)) from None
+
+    @classmethod
+    def from_graph(cls, name: str, graph: nx.DiGraph, **settings: Any) -> Part:
+        """A part whose nodes carry `time` and any other field of Operation. An edge means "before".
+
+        `settings` are the part's volume, together and apart. Other node attributes are ignored.
+        """
+        if not graph.is_directed():
+            raise InputError("the graph has no directions", "Use a networkx.DiGraph.", f"part {show(name)}")
+        operations = []
+        for node, data in graph.nodes(data=True):
+            if "time" not in data:
+                raise InputError(f"node {show(node)} has no time", "Set its 'time'.", f"part {show(name)}")
+            given = {
+                key: data[key] for key in ("time", "tools", "slots", "stations", "description") if key in data
+            }
+            operations.append(Operation(str(node), after=map(str, graph.predecessors(node)), **given))
+        return cls(name, operations, **settings)
+
+    @cached_property
+    def is_sequence(self) -> bool:
+        return all(operation.after is None for operation in self.operations)
+
+    @cached_property
+    def arcs(self) -> tuple[tuple[str, str], ...]:
+        """The (before, after) pairs of operation names."""
+        if self.is_sequence:
+            return tuple(pairwise(operation.name for operation in self.operations))
+        return tuple((before, op.name) for op in self.operations for before in op.after or ())
+
+    @property
+    def graph(self) -> nx.DiGraph:
+        """A new networkx graph of the precedence relation, over the operations' names."""
+        import networkx as nx
+
+        graph = nx.DiGraph()
+        graph.add_nodes_from(operation.name for operation in self.operations)
+        graph.add_edges_from(self.arcs)
+        return graph
+
+    @cached_property
+    def order(self) -> tuple[Operation, ...]:
+        """The operations in a workable order: as listed, as far as precedence allows."""
+        place = {operation.name: index for index, operation in enumerate(self.operations)}
+        if all(place[before] < place[after] for before, after in self.arcs):
+            return self.operations
+        import networkx as nx
+
+        graph = self.graph
+        try:
+            names = list(nx.lexicographical_topological_sort(graph, key=place.get))
+        except nx.NetworkXUnfeasible:
+            knot = next(
+                group
+                for group in nx.strongly_connected_components(graph)
+                if len(group) > 1 or graph.has_edge(*[*group] * 2)
+            )
+            cycle = [
+                show(before) for before, _ in nx.find_cycle(graph.subgraph(knot), min(knot, key=place.get))
+            ]
+            path = " -> ".join([*(cycle if len(cycle) <= 20 else [*cycle[:18], "...", cycle[-1]]), cycle[0]])
+            first = min(knot, key=lambda name: (show(name) != cycle[0], place[name]))
+            raise self._fault(
+                first, f"precedence has a cycle: {path}", "Remove one of these links."
+            ) from None
+        return tuple(self.operations[place[name]] for name in names)
+
+    def _fault(self, operation: str, problem: str, remedy: str) -> InputError:
+        place = f"operation {show(operation)}"
+        return InputError(problem, remedy, place, subject=("operation", self.name, operation))
+
+    def _check_names(self) -> None:
+        names = dict.fromkeys(operation.name for operation in self.operations)
+        if (twin := repeated(operation.name for operation in self.operations)) is not None:
+            raise self._fault(twin, "duplicate name", "Give each operation of a part its own name.")
+        for before, after in self.arcs:
+            if before not in names:
+                remedy = suggest(
+                    before, (name for name in names if name != after), "Name an operation of the same part."
+                )
+                raise self._fault(after, f"unknown predecessor {show(before)}", remedy)
+        for kind, groups in (("together", self.together), ("apart", self.apart)):
+            for name in (name for group in groups for name in group if name not in names):
+                raise InputError(f"{kind} names the unknown operation {show(name)}", suggest(name, names))
+
+    def _check_groups(self) -> None:
+        homes: dict[str, set[int]] = {}
+        for index, group in enumerate(self.together):
+            for name in group:
+                homes.setdefault(name, set()).add(index)
+        for group in self.apart:
+            for one, other in combinations([name for name in group if name in homes][:MAX_STATIONS], 2):
+                if homes[one] & homes[other]:
+                    problem = f"{show(one)} and {show(other)} are listed both together and apart"
+                    raise InputError(problem, "Remove one of the two rules.")
+
+
+@dataclass(frozen=True, init=False)
+class Scenario:
+    """A line, the parts it makes, and what to aim for. Without a period, figures are plain loads."""
+
+    stations: tuple[Station, ...]
+    parts: tuple[Part, ...]
+    tools: Mapping[str, int]
+    name: str
+    period: Fraction | None
+    objective: str
+    max_utilization: Fraction | None
+
+    def __init__(
+        self,
+        stations: Iterable[Station],
+        parts: Iterable[Part],
+        *,
+        tools: Mapping[str, int] | None = None,
+        name: str = "",
+        period: Number | None = None,
+        objective: str = "maximin",
+        max_utilization: Number | None = None,
+    ) -> None:
+        if objective not in OBJECTIVES:
+            raise InputError(f"unknown objective {show(objective)}", suggest(objective, OBJECTIVES))
+        limit = max_utilization
+        vars(self).update(
+            stations=_some(stations, Station, "stations"),
+            parts=_some(parts, Part, "parts"),
+            tools=_tool_sizes({} if tools is None else tools),
+            name=text(name, "name"),
+            period=None if period is None else exact(period, "period", positive=True),
+            objective=objective,
+            max_utilization=None if limit is None else exact(limit, "max_utilization", positive=True),
+        )
+        self._check_size()
+        self._check_names()
+
+    def replace(self, **changes: Any) -> Scenario:
+        """A copy with some fields changed."""
+        return dataclasses.replace(self, **changes)
+
+    def operations(self) -> Iterator[tuple[Part, Operation]]:
+        """Every operation with its part, as listed."""
+        return ((part, operation) for part in self.parts for operation in part.operations)
+
+    @cached_property
+    def operation_count(self) -> int:
+        return sum(len(part.operations) for part in self.parts)
+
+    @property
+    def has_period(self) -> bool:
+        """Whether utilization is a share of some stated time, and not a plain load."""
+        return self.period is not None or any(station.period is not None for station in self.stations)
+
+    @property
+    def limit(self) -> Fraction | None:
+        """The utilization limit in force: max_utilization, which is 1 by default under `visits`."""
+        return self.max_utilization or (Fraction(1) if self.objective == "visits" else None)
+
+    def available(self, station: Station) -> Fraction:
+        """The time that a station's machines have between them."""
+        return (station.period or self.period or Fraction(1)) * station.machines
+
+    @cached_property
+    def total_work(self) -> Fraction:
+        return sum(
+            (part.volume * total(op.time for op in part.operations) for part in self.parts), Fraction(0)
+        )
+
+    @cached_property
+    def mean_utilization(self) -> Fraction:
+        return self.total_work / total(map(self.available, self.stations))
+
+    def _check_size(self) -> None:
+        for what, count, most in (
+            ("stations", len(self.stations), MAX_STATIONS),
+            ("operations", self.operation_count, MAX_OPERATIONS),
+        ):
+            if count > most:
+                raise InputError(f"{count:,} {what} are above the limit of {most:,}", "Split the line.")
+
+    def _check_names(self) -> None:
+        for kind, items in (("station", self.stations), ("part", self.parts)):
+            if (twin := repeated(item.name for item in items)) is not None:
+                remedy = f"Give each {kind} its own name."
+                raise InputError("duplicate name", remedy, f"{kind} {show(twin)}", subject=(kind, twin))
+        stations = dict.fromkeys(station.name for station in self.stations)
+        for part, operation in self.operations():
+            for kind, names, known, advice in (
+                ("tool", operation.tools, self.tools, "Add it to the tools, with the slots it takes."),
+                ("station", operation.stations or (), stations, ""),
+            ):
+                for name in names:
+                    if name not in known:
+                        fault = part._fault(
+                            operation.name, f"unknown {kind} {show(name)}", suggest(name, known, advice)
+                        )
+                        raise fault.at(f"part {show(part.name)}")
+
+
+def _some(items: object, kind: type, what: str) -> tuple:
+    found = listed(items, what)
+    if not found:
+        raise InputError(f"there are no {what}", "Add at least one.")
+    for item in found:
+        if not isinstance(item, kind):
+            raise InputError(f"{what} holds {show(item)}", f"Use cpload.{kind.__name__} objects.")
+    return found
+
+
+def _tool_sizes(tools: object) -> dict[str, int]:
+    if not isinstance(tools, Mapping):
+        raise InputError(f"tools is {show(tools)}", "Give a table of tool names and the slots each takes.")
+    sizes = {}
+    for name, slots in tools.items():
+        try:
+            sizes[label(name, "name")] = whole(slots, "slots")
+        except InputError as error:
+            raise error.at(f"tool {show(name)}", subject=("tool", name)) from None
+    return sizes

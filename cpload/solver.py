@@ -1,0 +1,184 @@
+"""The one entry: run the engines, keep the best plan and the best bound, and report only what holds."""
+
+import time
+from collections.abc import Callable
+from fractions import Fraction
+
+from cpload import portfolio
+from cpload.bounds.causes import plain_cause
+from cpload.bounds.lp import Relaxation
+from cpload.changes import moves_from, retooling_from
+from cpload.encode import Encoding
+from cpload.errors import InputError
+from cpload.plan import Assignment, Plan, check
+from cpload.result import Progress, Result, gap_between
+from cpload.scenario import Scenario
+from cpload.settings import Settings
+from cpload.values import Number
+from search.board import INFEASIBLE, Board
+from search.instance import Stations
+
+WRAP_UP_SECONDS = 6e-6  # per operation, held back from the search for the final check
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    objective: str | None = None,
+    max_utilization: Number | None = None,
+    method: str = "auto",
+    time_limit: float = 10.0,
+    gap: float = 0.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Assignment | None = None,
+    max_moves: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find the best plan that the time allows. Prints nothing.
+
+    `progress` is called on the calling thread. Ctrl-C ends the search, and the result, marked
+    `interrupted`, holds the best plan so far.
+    """
+    began = time.monotonic()
+    settings = Settings(method, time_limit, gap, iterations, seed, workers, max_moves)
+    if max_moves is not None and start is None:
+        raise InputError("a limit on moves needs a plan to move from", "Give a start plan (--start PLAN).")
+    if objective not in (None, scenario.objective):
+        scenario = scenario.replace(objective=objective)
+    if max_utilization is not None:
+        scenario = scenario.replace(max_utilization=max_utilization)
+    return _Run(scenario, settings, start, began).solve(progress or (lambda event: None))
+
+
+class _Run:
+    """One solve: translates between the board's whole numbers and the user's exact terms."""
+
+    def __init__(
+        self, scenario: Scenario, settings: Settings, start: Assignment | None, began: float
+    ) -> None:
+        self.scenario, self.settings, self.start, self.began = scenario, settings, start, began
+        self.encoding = Encoding(scenario, start, settings.max_moves)
+        seconds = (
+            settings.time_limit - WRAP_UP_SECONDS * scenario.operation_count - (time.monotonic() - began)
+        )
+        self.board = Board(self.encoding.instance, seconds, settings.iterations)
+        self.relaxation = Relaxation(self.encoding)
+        self.events: list[Progress] = []
+        self.board.listener = self._record
+        self.board.satisfied = lambda cost, bound: 0 < settings.gap >= (self._gap(cost, bound) or 0)
+        if self.encoding.error:
+            self.board.accepts = lambda at: self._plan(at).valid
+            self.board.note(
+                "The numbers have too many digits to scale exactly, so the search ran on rounded values. "
+                f"The plan is scored exactly, and the bound allows for an error of {float(self.encoding.error):.1e}."
+            )
+
+    def solve(self, progress: Callable[[Progress], None]) -> Result:
+        told = 0
+
+        def tell() -> None:
+            nonlocal told
+            while told < len(self.events):
+                told += 1
+                progress(self.events[told - 1])
+
+        interrupted = False
+        given = None if self.start is None else self._given(self.start)
+        cause = plain_cause(self.scenario)
+        try:
+            if cause:
+                self.board.prove(INFEASIBLE, "bounds")
+            else:
+                portfolio.run(self.encoding, self.board, self.settings, self.relaxation, tell)
+            tell()
+        except KeyboardInterrupt:
+            interrupted = True
+        finally:
+            self.board.stop()
+        return self._result(given, cause, interrupted)
+
+    def _given(self, start: Assignment) -> Plan | None:
+        """The start plan, if it is valid. Operations that the scenario no longer has are passed over."""
+        plan = check(
+            self.scenario, {key: station for key, station in start.items() if key in self.encoding.index}
+        )
+        if not plan.valid:
+            more = len(plan.violations) - 1
+            self.board.note(
+                f"The start plan is not valid as it stands: {plan.violations[0].message}"
+                + (f", and {more} more." if more else ".")
+            )
+            return None
+        self.board.offer([homes[0] for homes in self.encoding.instance.homes], "start")
+        return plan
+
+    def _seconds(self) -> float:
+        return time.monotonic() - self.began - self.board.paused
+
+    def _plan(self, at: Stations) -> Plan:
+        return check(self.scenario, self.encoding.assignment(at))
+
+    def _gap(self, cost: int, bound: int) -> float | None:
+        return gap_between(self.scenario, self.encoding.value(cost), self.encoding.bound(bound))
+
+    def _bound(self) -> Fraction | None:
+        bound = self.board.bound
+        return None if bound in (None, INFEASIBLE) else self.encoding.bound(bound or 0)
+
+    def _record(self, source: str, message: str) -> None:
+        value = None if self.board.best is None else self.encoding.value(self.board.cost)
+        bound = self._bound()
+        gap = gap_between(self.scenario, value, bound)
+        self.events.append(Progress(self._seconds(), _float(value), _float(bound), gap, source, message))
+
+    def _result(self, given: Plan | None, cause: str | None, interrupted: bool) -> Result:
+        scenario, board = self.scenario, self.board
+        sign = -1 if scenario.objective == "maximin" else 1
+        plan = None if board.best is None else self._plan(board.best)
+        if plan and not plan.valid:
+            raise AssertionError(f"an engine's plan failed the checker: {plan.violations[0].message}")
+        if given and (plan is None or sign * given.value <= sign * plan.value):
+            plan = given
+        value = plan.value if plan else None
+        infeasible = plan is None and board.bound == INFEASIBLE
+        bounds = [] if infeasible else [self._bound(), self.relaxation.proven]
+        holding = [b for b in bounds if b is not None and (value is None or sign * b <= sign * value)]
+        bound = max(holding, key=lambda b: sign * b, default=None)
+        if plan:
+            status = "optimal" if bound == value else "feasible"
+        else:
+            status = "infeasible" if infeasible else "unknown"
+        rules = (
+            None
+            if board.rules_best is None
+            else self.encoding.value(board.instance.score(board.rules_best).cost)
+        )
+        nearest = self._plan(board.nearest) if status == "unknown" and board.nearest else None
+        return Result(
+            scenario=scenario,
+            objective=scenario.objective,
+            method=self.settings.method,
+            seed=self.settings.seed,
+            status=status,
+            plan=plan,
+            value=_float(value),
+            bound=_float(bound),
+            gap=gap_between(scenario, value, bound),
+            lp_bound=_float(self.relaxation.value),
+            lp_gap=gap_between(scenario, value, self.relaxation.value),
+            trace=tuple(event for event in self.events if not event.message),
+            rules_value=_float(rules),
+            cause=cause,
+            nearest=nearest if nearest and not nearest.valid else None,
+            moves=moves_from(self.start, plan) if plan and self.start is not None else None,
+            retooling=retooling_from(scenario, self.start, plan) if plan and self.start is not None else None,
+            notes=tuple(board.notes),
+            interrupted=interrupted,
+            seconds=self._seconds(),
+        )
+
+
+def _float(number: Fraction | float | None) -> float | None:
+    return None if number is None else float(number)

@@ -1,0 +1,104 @@
+"""What all engines of one solve share: the best plan, the best bound, and the clock."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from random import Random
+
+from search.instance import Instance, Stations
+
+INFEASIBLE = 1 << 62
+"""The bound that says there is no plan."""
+
+
+class Board:
+    """Engines `offer` plans and `prove` bounds, from any thread, and stop when it is `done`."""
+
+    def __init__(self, instance: Instance, seconds: float, iterations: int | None = None) -> None:
+        self.instance = instance
+        self.iterations = iterations  # if set, engines count their work and never consult the clock
+        self.best: list[int] | None = None
+        self.cost = INFEASIBLE
+        self.nearest: list[int] | None = None  # the least invalid assignment, while there is no plan
+        self.rules_best: list[int] | None = None  # the plan of the paper's best strategy
+        self.notes: list[str] = []
+        self.paused = 0.0  # seconds that were not charged to the limit
+        self.accepts: Callable[[Stations], bool] = lambda at: True
+        self.satisfied: Callable[[int, int], bool] = lambda cost, bound: False
+        self.listener: Callable[[str, str], None] = lambda source, message: None
+        self._bounds: list[int] = []
+        self._excess = float("inf")
+        self._deadline = time.monotonic() + seconds
+        self._paused_at: float | None = None
+        self._stopped = self._settled = False
+        self._lock = threading.RLock()
+
+    @property
+    def bound(self) -> int | None:
+        """No plan costs less than this."""
+        return max(self._bounds, default=None)
+
+    @property
+    def remaining(self) -> float:
+        return self._deadline + self.paused - (self._paused_at or time.monotonic())
+
+    @property
+    def done(self) -> bool:
+        return self._stopped or self._settled or self.remaining <= 0
+
+    def stop(self) -> None:
+        """End the solve. Nothing on the board changes after this."""
+        with self._lock:
+            self._stopped = True
+
+    def offer(self, at: Stations, source: str) -> bool:
+        """Keep an assignment if it is the best so far. Returns whether it is valid."""
+        excess, cost = self.instance.score(at)
+        if not excess and cost < self.cost and not self.accepts(at):
+            return False
+        with self._lock:
+            if self._stopped:
+                pass
+            elif not excess and cost < self.cost:
+                self.best, self.cost, self.nearest = list(at), cost, None
+                self._bounds = [bound for bound in self._bounds if bound <= cost]  # a plan outranks a proof
+                self._changed(source)
+            elif self.best is None and excess < self._excess:
+                self.nearest, self._excess = list(at), excess
+        return not excess
+
+    def prove(self, bound: int, source: str) -> None:
+        """Record that no plan costs less than `bound`. One that a plan contradicts is dropped."""
+        with self._lock:
+            if not self._stopped and bound <= self.cost and (self.bound is None or bound > self.bound):
+                self._bounds = [*self._bounds[:1], *self._bounds[1:][-8:], bound]
+                self._changed(source)
+
+    def note(self, text: str) -> None:
+        """Tell the user something in the result."""
+        with self._lock:
+            if text not in self.notes:
+                self.notes.append(text)
+
+    @contextmanager
+    def pause(self, reason: str) -> Iterator[None]:
+        """Stop the clock, and say why."""
+        self._paused_at = time.monotonic()
+        self.listener("setup", reason)
+        try:
+            yield
+        finally:
+            self.paused += time.monotonic() - self._paused_at
+            self._paused_at = None
+
+    def _changed(self, source: str) -> None:
+        bound = self.bound
+        self._settled = bound is not None and (
+            bound >= self.cost or (self.best is not None and self.satisfied(self.cost, bound))
+        )
+        self.listener(source, "")
+
+
+Engine = Callable[[Board, Random], Iterator[None]]
+"""Every method has this shape. It yields often, so that it can be stopped or share a core."""

@@ -1,0 +1,151 @@
+"""A loading problem in whole numbers, and the score of an assignment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+Stations = Sequence[int]
+"""An assignment: the station of each operation."""
+
+
+class Score(NamedTuple):
+    """Lower is better. A plan is valid when `excess` is 0."""
+
+    excess: float
+    cost: int
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Operations are numbered part by part, each after its predecessors; stations in line order.
+
+    A station's load is its sum of `work`, and its level is load x `weight`: levels compare across
+    stations as utilizations do. The cost to minimize is the highest level (minimax), minus the lowest
+    (maximin), their difference (range), or the number of part-station pairs (visits).
+    """
+
+    objective: str
+    # By operation
+    work: list[int]
+    slots: list[int]  # private, never shared
+    tools: list[tuple[int, ...]]
+    before: list[tuple[int, ...]]  # direct predecessors
+    part: list[int]
+    allowed: list[int]  # bit k is set if it may run on station k
+    homes: list[tuple[int, ...]]  # each entry other than its new station counts as one move
+    # By station
+    weight: list[int]
+    max_load: list[int]
+    magazine: list[int]
+    # The rest
+    tool_slots: list[int]
+    apart: list[tuple[int, ...]]  # no two operations of a group share a station
+    max_moves: int | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.work)
+
+    @property
+    def stations(self) -> int:
+        return len(self.weight)
+
+    @cached_property
+    def total_work(self) -> int:
+        return sum(self.work)
+
+    @cached_property
+    def total_slots(self) -> int:
+        """The slots that one station would need to do everything."""
+        return sum(self.slots) + sum(self.tool_slots)
+
+    @cached_property
+    def shares(self) -> list[float]:
+        """Each station's share of the work on a perfectly level line."""
+        whole = sum(1 / weight for weight in self.weight)
+        return [1 / weight / whole for weight in self.weight]
+
+    @cached_property
+    def after(self) -> list[list[int]]:
+        """Direct successors."""
+        return _invert(self.before, self.size)
+
+    @cached_property
+    def users(self) -> list[list[int]]:
+        """The operations that use each tool."""
+        return _invert(self.tools, len(self.tool_slots))
+
+    @cached_property
+    def members(self) -> list[list[int]]:
+        """The operations of each part."""
+        return _invert([(part,) for part in self.part], self.part[-1] + 1)
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The apart groups that each operation is in."""
+        return _invert(self.apart, self.size)
+
+    @cached_property
+    def restricted(self) -> bool:
+        """Whether any operation is barred from any station."""
+        return min(self.allowed) != (1 << self.stations) - 1
+
+    @cached_property
+    def interchangeable(self) -> bool:
+        """Whether the stations of any plan can be shuffled without changing anything."""
+        alike = len(set(zip(self.weight, self.max_load, self.magazine, strict=True))) == 1
+        return alike and not (any(self.before) or self.restricted or self.max_moves is not None)
+
+    def need(self, operations: Sequence[int]) -> int:
+        """The slots that these operations take on one station."""
+        tools = {tool for op in operations for tool in self.tools[op]}
+        return sum(self.slots[op] for op in operations) + sum(self.tool_slots[tool] for tool in tools)
+
+    def moves(self, at: Stations) -> int:
+        return sum(home != station for homes, station in zip(self.homes, at, strict=True) for home in homes)
+
+    def score(self, at: Stations) -> Score:
+        """Recompute everything. Excess counts slots, broken rules, and overload in mean operations."""
+        held: list[list[int]] = [[] for _ in self.weight]
+        for op, station in enumerate(at):
+            held[station].append(op)
+        loads = [sum(map(self.work.__getitem__, operations)) for operations in held]
+        overload = sum(max(0, load - most) for load, most in zip(loads, self.max_load, strict=True))
+        broken = sum(at[earlier] > at[op] for op, before in enumerate(self.before) for earlier in before)
+        broken += sum(len(group) - len({at[op] for op in group}) for group in self.apart)
+        if self.total_slots:
+            broken += sum(
+                max(0, self.need(ops) - room) for ops, room in zip(held, self.magazine, strict=True)
+            )
+        if self.restricted:
+            broken += sum(not mask >> station & 1 for mask, station in zip(self.allowed, at, strict=True))
+        if self.max_moves is not None:
+            broken += max(0, self.moves(at) - self.max_moves)
+        excess = broken + overload * self.size / max(1, self.total_work)
+        if self.objective == "visits":
+            return Score(excess, len(set(zip(self.part, at, strict=True))))
+        return Score(excess, self.balance(loads))
+
+    def balance(self, loads: Sequence[int]) -> int:
+        """The cost of these loads under maximin, minimax or range."""
+        levels = [load * weight for load, weight in zip(loads, self.weight, strict=True)]
+        high = 0 if self.objective == "maximin" else max(levels)
+        return high - (0 if self.objective == "minimax" else min(levels))
+
+    def load_limits(self, low: int = 0, high: int | None = None) -> tuple[list[int], list[int]]:
+        """The least and most load of each station that keep its level from `low` to `high`."""
+        least = [max(0, -(-low // weight)) for weight in self.weight]
+        if high is None:
+            return least, list(self.max_load)
+        return least, [
+            min(most, high // weight) for most, weight in zip(self.max_load, self.weight, strict=True)
+        ]
+
+
+def _invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:
+    inverse: list[list[int]] = [[] for _ in range(size)]
+    for index, items in enumerate(lists):
+        for item in items:
+            inverse[item].append(index)
+    return inverse

@@ -1,0 +1,53 @@
+"""Run engines on threads. Compiled kernels and CP-SAT release the interpreter lock."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+
+from search.board import Board, Engine
+
+POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.15
+
+
+def run_lanes(board: Board, lanes: Sequence[Engine], rng: Random, tick: Callable[[], None]) -> None:
+    """Give each engine a thread until the board is done or all have ended. `tick` runs on this one."""
+    errors: list[BaseException] = []
+
+    def drive(engine: Engine, seed: int) -> None:
+        try:
+            for _ in engine(board, Random(seed)):
+                if board.done:
+                    break
+        except BaseException as error:
+            errors.append(error)
+            board.stop()
+
+    if board.done:
+        return
+    threads = [
+        threading.Thread(target=drive, args=(lane, rng.getrandbits(62)), name="cpload") for lane in lanes
+    ]
+    for thread in threads:
+        thread.start()
+    while not board.done and (alive := [thread for thread in threads if thread.is_alive()]):
+        alive[0].join(POLL_SECONDS)
+        tick()
+    # A thread that is still in a library call ends by itself; the result does not wait for it.
+    patience = time.monotonic() + GRACE_SECONDS
+    for thread in threads:
+        thread.join(max(0.0, patience - time.monotonic()))
+    if errors:
+        raise errors[0]
+
+
+def in_turn(*engines: Engine) -> Engine:
+    """Each engine to its end, then the next."""
+
+    def run(board: Board, rng: Random) -> Iterator[None]:
+        for engine in engines:
+            yield from engine(board, rng)
+            yield
+
+    return run

@@ -1,0 +1,74 @@
+"""Tiny random lines with every kind of rule, and their optimum by brute force."""
+
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+from cpload import Operation, Part, Scenario, Station, check
+
+
+def tiny_line(seed, objective="maximin", *, plain=False, most_stations=3, most_operations=7):
+    """`plain` leaves out everything but times and precedence."""
+    rng = Random(seed)
+
+    def sometimes(chance):
+        return not plain and rng.random() < chance
+
+    names = [f"M{k + 1}" for k in range(rng.randint(1 if seed % 10 == 0 else 2, most_stations))]
+    magazines, unequal, decimals = sometimes(0.7), sometimes(0.35), sometimes(0.3)
+    stations = [
+        Station(
+            name,
+            rng.randint(3, 9) if magazines and rng.random() < 0.9 else None,
+            machines=rng.randint(1, 2) if unequal else 1,
+            period=rng.choice([None, 30, "37.5"]) if unequal else None,
+        )
+        for name in names
+    ]
+    tools = {f"T{t}": rng.randint(0, 3) for t in range(rng.randint(1, 4))} if sometimes(0.6) else {}
+    pins, left, parts = sometimes(0.3), rng.randint(2, most_operations), []
+    while left:
+        count = rng.randint(1, left)
+        left -= count
+        ids, density = [f"o{j}" for j in range(count)], rng.choice([None, 0, 0.3, 0.6])
+        operations = [
+            Operation(
+                name,
+                Fraction(rng.randint(0, 90), 10) if decimals else rng.randint(0, 9),
+                tools=rng.sample(sorted(tools), rng.randint(0, min(2, len(tools)))),
+                slots=rng.randint(0, 2) if sometimes(0.5) else 0,
+                after=None if density is None else [other for other in ids[:j] if rng.random() < density],
+                stations=rng.sample(names, rng.randint(1, len(names))) if pins and sometimes(0.4) else None,
+            )
+            for j, name in enumerate(ids)
+        ]
+        if density is not None:
+            rng.shuffle(operations)
+        together = [rng.sample(ids, 2)] if count > 2 and sometimes(0.25) else []
+        apart = [rng.sample(ids, rng.randint(2, min(3, count)))] if count > 1 and sometimes(0.25) else []
+        if together and apart and set(together[0]) <= set(apart[0]):
+            apart = []
+        parts.append(
+            Part(f"P{len(parts)}", operations, volume=rng.randint(1, 3), together=together, apart=apart)
+        )
+    line = Scenario(stations, parts, tools=tools, period=40, objective=objective)
+    if line.total_work and (sometimes(0.3) or (objective == "visits" and rng.random() < 0.8)):
+        return line.replace(max_utilization=round(line.mean_utilization * rng.randint(10, 18) / 10, 3) or 1)
+    return line
+
+
+def valid_plans(scenario):
+    keys = [(part.name, operation.name) for part, operation in scenario.operations()]
+    place = {key: index for index, key in enumerate(keys)}
+    arcs = [(place[part.name, a], place[part.name, b]) for part in scenario.parts for a, b in part.arcs]
+    for at in product(range(len(scenario.stations)), repeat=len(keys)):
+        if all(at[a] <= at[b] for a, b in arcs):
+            plan = check(scenario, {key: scenario.stations[k].name for key, k in zip(keys, at, strict=True)})
+            if plan.valid:
+                yield plan
+
+
+def optimum(scenario, keep=lambda plan: True):
+    """The best exact value among the valid plans that `keep` accepts, or None."""
+    best = max if scenario.objective == "maximin" else min
+    return best((plan.value for plan in valid_plans(scenario) if keep(plan)), default=None)
