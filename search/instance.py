@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from search.reach import accumulate
+
 Stations = Sequence[int]
 """An assignment: the station of each operation."""
 
@@ -85,6 +87,22 @@ class Instance:
     def groups(self) -> list[list[int]]:
         """The apart groups that each operation is in."""
         return _invert(self.apart, self.size)
+
+    @cached_property
+    def heads(self) -> list[int]:
+        """Work that is done by the time each operation is, its own included."""
+        return accumulate(self.work, self.before, self.members)
+
+    @cached_property
+    def tails(self) -> list[int]:
+        """Work that is left when each operation starts, its own included."""
+        return accumulate(self.work, self.after, [ops[::-1] for ops in self.members])
+
+    @cached_property
+    def footprints(self) -> list[int]:
+        """The slots that each operation takes on a station of its own."""
+        size = self.tool_slots.__getitem__
+        return [own + sum(map(size, tools)) for own, tools in zip(self.slots, self.tools, strict=True)]
 
     @cached_property
     def restricted(self) -> bool:

@@ -44,9 +44,7 @@ class _Pass:
         self.at = [instance.stations - 1] * instance.size
         self.waiting = [len(before) for before in instance.before]
         self.ready = {op for op, count in enumerate(self.waiting) if not count}
-        self.all_slots = max(
-            1, sum(instance.slots) + sum(instance.tool_slots[t] for ts in instance.tools for t in ts)
-        )
+        self.all_slots = max(1, sum(instance.footprints))
         self.lead = 0.0  # the work ratio minus the slot ratio
         self.could_rise = False  # whether the target, not the magazines, kept the line from taking more
 
@@ -76,11 +74,7 @@ class _Pass:
 
         def key(op: int) -> float:
             # Unassigned requirements (rules 3 and 4) count a shared tool for each of its users.
-            slots = (
-                need(op)
-                if self.rule <= 2
-                else instance.slots[op] + sum([instance.tool_slots[t] for t in instance.tools[op]])
-            )
+            slots = need(op) if self.rule <= 2 else instance.footprints[op]
             keys[op] = work[op] * per_work - slots * per_slot
             return keys[op]
 

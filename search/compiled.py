@@ -1,0 +1,93 @@
+"""Load the numba kernels, or compile them once, in the background and off the solve's clock."""
+
+import importlib
+import threading
+from collections.abc import Callable, Iterator
+from random import Random
+from typing import Any, TypeVar
+
+from search.board import Board, Engine
+
+ANNEALER, BEAM = "search.local.annealer", "search.stationwise.beam"
+NOTICE = "Compiling the search kernels. This happens once and is not charged to the time limit."
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_loaded: set[str] = set()
+_compiling = threading.Event()
+_lock = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. Kernels allocate nothing, so they count no references.
+
+    Numba's cache misses edits in other files: a kernel and all that it calls share one file.
+    """
+    import numba
+
+    options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(**options)(function)
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call, into its caller."""
+    import numba
+
+    options = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, **options)(function)
+
+
+def warm_up(*modules: str) -> None:
+    """Make the kernels of these modules, or of all, ready. If one needs compiling, all are compiled."""
+    from numba.core import event
+
+    class Watch(event.Listener):
+        def on_start(self, event: object) -> None:
+            if threading.current_thread() is thread:
+                _compiling.set()
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    thread = threading.current_thread()
+    with _lock, event.install_listener("numba:compile", Watch()):
+        try:
+            for module in (*modules, ANNEALER, BEAM):
+                if module not in _loaded and (module in modules or not modules or _compiling.is_set()):
+                    importlib.import_module(module).warm_up()
+                    _loaded.add(module)
+        finally:
+            _compiling.clear()
+
+
+def loading(module: str) -> Engine:
+    """An engine that ends when the module's kernels are ready."""
+
+    def run(board: Board, rng: Random) -> Iterator[None]:
+        if module in _loaded:
+            return
+        errors: list[Exception] = []
+
+        def load() -> None:
+            try:
+                warm_up(module)
+            except Exception as error:
+                errors.append(error)
+
+        thread = threading.Thread(target=load, name="cpload-compile")
+        thread.start()
+        while thread.is_alive():
+            if _compiling.is_set():
+                with board.pause(NOTICE):
+                    while thread.is_alive():
+                        thread.join(0.02)
+                        yield
+            thread.join(0.01)
+            yield
+        if errors:
+            raise errors[0]
+
+    return run

@@ -1,0 +1,145 @@
+"""Exact fill: load one station after another to just the right amount, by subset sums.
+
+Each part is put in one workable order, so it offers the prefix sums of what it has left. Shifting and
+or-ing a bitset over the parts gives every load that a station can reach. A walk back through the
+bitsets, near each part's fair share, picks one whose tools fit.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
+from random import Random
+
+from search.board import Board
+from search.bounds import level_span
+from search.instance import Instance
+
+MAX_BITS = 1 << 18  # wider sums are searched on a coarser grain
+MAX_CELLS = 1 << 27  # bits in all of one station's bitsets
+WALKS = 6
+PATIENCE = 250  # stations loaded in vain, on a line of a few parts
+
+
+def run(board: Board, rng: Random) -> Iterator[None]:
+    instance = board.instance
+    if instance.objective == "visits" or instance.max_moves is not None or instance.restricted or instance.apart:
+        return
+    filler = _Filler(instance, rng)
+    trail = [[0] * len(filler.orders)]  # how far each part has come after each station
+    patience = 4 + PATIENCE * 100 // max(100, instance.size // instance.stations * 4)
+    exact, failures = True, 0
+    while len(trail) <= instance.stations:
+        cuts = filler.load(len(trail) - 1, trail[-1], exact)
+        if cuts is not None:
+            trail.append(cuts)
+        else:
+            failures += 1
+            back = min(len(trail) - 1, 1 + int(rng.expovariate(0.7)))
+            patience -= back + 1
+            del trail[len(trail) - back :]
+            if patience < 0:
+                if not exact:
+                    return
+                exact, patience = False, 2 * instance.stations  # settle for the nearest loads
+        yield
+    at = [0] * instance.size
+    for station in range(instance.stations):
+        for order, first, last in zip(filler.orders, trail[station], trail[station + 1], strict=True):
+            for op in order[first:last]:
+                at[op] = station
+    board.offer(at, "fill")
+
+
+class _Filler:
+    def __init__(self, instance: Instance, rng: Random) -> None:
+        self.instance, self.rng = instance, rng
+        self.orders = _strands(instance)
+        self.sums = [[0, *accumulate(instance.work[op] for op in order)] for order in self.orders]
+        low, high = level_span(instance)
+        self.least, self.most = instance.load_limits(
+            0 if instance.objective == "minimax" else low, None if instance.objective == "maximin" else high
+        )
+
+    def load(self, station: int, done: list[int], exact: bool) -> list[int] | None:
+        """How far each part gets on this station, or None if no load that was tried will do."""
+        instance = self.instance
+        left = instance.total_work - sum([sums[cut] for sums, cut in zip(self.sums, done, strict=True)])
+        if station == instance.stations - 1:
+            rest = [len(order) for order in self.orders]
+            return rest if left <= instance.max_load[station] and self._fits(station, done, rest) else None
+        low = max(self.least[station], left - sum(self.most[station + 1 :]))
+        high = min(self.most[station], left - sum(self.least[station + 1 :]))
+        share = instance.shares[station] / sum(instance.shares[station:])
+        offers = self._offers(done, share, left * share)
+        base = sum(sums[first] - sums[cut] for sums, cut, (first, _, _) in zip(self.sums, done, offers, strict=True))
+        spread = sum(sums[last] - sums[first] for sums, (first, _, last) in zip(self.sums, offers, strict=True))
+        grain = 1 + spread // min(MAX_BITS, MAX_CELLS // len(offers))
+        steps = [
+            [(sums[cut] - sums[first] + grain // 2) // grain for cut in range(first, last + 1)]
+            for sums, (first, _, last) in zip(self.sums, offers, strict=True)
+        ]
+        reachable = [1]
+        for options in steps:
+            bits = 0
+            for amount in options:
+                bits |= reachable[-1] << amount
+            reachable.append(bits)
+        aim = min(max(int(left * share + self.rng.random()), low), high) if low <= high else round(left * share)
+        total = _nearest(reachable[-1], max(0, (aim - base) // grain))
+        if exact and grain == 1 and not low <= base + total <= high:
+            return None
+        for _ in range(WALKS):
+            cuts = self._walk(reachable, steps, offers, total)
+            if self._fits(station, done, cuts):
+                return cuts
+        return None
+
+    def _offers(self, done: list[int], share: float, aim: float) -> list[tuple[int, int, int]]:
+        """For each part: the first cut on offer, the one nearest its fair share, and the last."""
+        reach = 1 + 60 // len(self.orders)
+        offers, owed = [], 0.0
+        for sums, cut in zip(self.sums, done, strict=True):
+            owed += (sums[-1] - sums[cut]) * share
+            fair = max(cut, bisect_right(sums, sums[cut] + owed) - 1)
+            if fair + 1 < len(sums) and sums[fair + 1] + sums[fair] < 2 * (sums[cut] + owed):
+                fair += 1
+            owed -= sums[fair] - sums[cut]
+            last = max(fair, bisect_left(sums, sums[cut] + aim))
+            offers.append((max(cut, fair - reach), fair, min(len(sums) - 1, fair + reach, last)))
+        return offers
+
+    def _walk(self, reachable: list[int], steps: list[list[int]], offers: list[tuple[int, int, int]], total: int) -> list[int]:
+        cuts = [0] * len(offers)
+        for part in reversed(range(len(offers))):
+            first, fair, _ = offers[part]
+            wish = fair - first + self.rng.gauss(0, 0.3 + 4 / len(offers))
+            for _, index, amount in sorted((abs(i - wish), i, amount) for i, amount in enumerate(steps[part])):
+                if amount <= total and reachable[part] >> total - amount & 1:
+                    cuts[part], total = first + index, total - amount
+                    break
+        return cuts
+
+    def _fits(self, station: int, done: list[int], cuts: list[int]) -> bool:
+        if not self.instance.total_slots:
+            return True
+        held = [op for order, first, last in zip(self.orders, done, cuts, strict=True) for op in order[first:last]]
+        return self.instance.need(held) <= self.instance.magazine[station]
+
+
+def _strands(instance: Instance, most: int = 400) -> list[list[int]]:
+    """Runs of operations that no arc links to each other: the parts, or their independent pieces."""
+    starts, reach = [], instance.size
+    for op in reversed(range(instance.size)):
+        reach = min(reach, op, *instance.before[op])
+        if reach == op:
+            starts.append(op)
+    starts = starts[::-1][:: len(starts) // most + 1]
+    return [list(range(first, last)) for first, last in zip(starts, [*starts[1:], instance.size], strict=True)]
+
+
+def _nearest(bits: int, aim: int) -> int:
+    """The set bit nearest to `aim`. Bit 0 is set."""
+    below = (bits & (2 << min(aim, bits.bit_length())) - 1).bit_length() - 1
+    higher = bits >> aim
+    above = aim + (higher & -higher).bit_length() - 1
+    return above if higher and above - aim < aim - below else below
