@@ -1,0 +1,167 @@
+"""Bytes from and to the disk: limits, text encodings, and writes that never leave half a file."""
+
+import codecs
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from cpload.errors import InputError, show
+
+MAX_BYTES = 100_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+
+
+@contextmanager
+def blamed(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the file's name on any InputError that has none."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(*error.at(file=os.fspath(path)).args) from None
+
+
+def extension(path: Path, known: tuple[str, ...], verb: str) -> str:
+    kind = path.suffix.lower()
+    if kind in known:
+        return kind
+    problem = f"the extension {show(path.suffix)} is not supported" if kind else "the name has no extension"
+    if kind in (".xls", ".xlsb", ".ods", ".numbers"):
+        raise InputError(problem, "Use .xlsx or .csv, which every spreadsheet program opens and saves.")
+    raise InputError(problem, f"cpload {verb} {', '.join(known)}.")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = file.read(size or MAX_BYTES + 1) if size <= MAX_BYTES else b""  # a pipe has no size
+    except FileNotFoundError:
+        raise InputError("no such file", "Check the name and the folder.") from None
+    except IsADirectoryError:
+        raise InputError("this is a folder", "Name a file in it.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({_reason(error)})", "Check its name and permissions.") from None
+    if max(size, len(data)) > MAX_BYTES:
+        raise InputError(f"the file is above the limit of {MAX_BYTES // 10**6} MB", "Split the line.")
+    return data
+
+
+def decode(data: bytes) -> tuple[str, list[str]]:
+    """The text of a file, and a note if its encoding had to be guessed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide_encoding(data)
+    notes = []
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            problem = f"the {encoding.upper()} text is damaged at byte {error.start:,}"
+            raise InputError(problem, "Save the file again as UTF-8.") from None
+        encoding = _code_page(data)
+        text = data.decode(encoding, errors="backslashreplace")
+        notes.append(f"Not UTF-8: read as {encoding}. If names look wrong, save the file as UTF-8.")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if not text.strip():
+        raise InputError("the file is empty", "Check that it was saved.")
+    if "\0" in text[:200]:
+        raise InputError("this is not a text file", "Check that the extension matches the content.")
+    return text, notes
+
+
+def unix_lines(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 without a byte-order mark shows in the zero bytes of its ASCII characters."""
+    head = data[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 8 and min(even, odd) * 4 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """Western Windows, unless whole words are outside ASCII. Detectors guess wildly on a few accents."""
+    sample = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())[:20_000]
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(len(run) for run in runs if len(run) > 2) * 3 > sum(map(len, runs)):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():
+            return best.encoding
+    return "cp1252"
+
+
+def check_writable(
+    path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str] | None] = ()
+) -> None:
+    """Say now if `path` cannot be written, or is one of the `inputs`."""
+    with blamed(path), _writing():
+        target = Path(os.path.realpath(path))
+        if target.is_dir():
+            raise InputError("this is a folder", "Name a file in it.")
+        if not target.parent.is_dir():
+            raise InputError("its folder does not exist", "Create the folder, or write somewhere else.")
+        if target.exists():
+            if any(name and os.path.exists(name) and target.samefile(name) for name in inputs):
+                raise InputError("this is an input file, which is never overwritten", "Choose another name.")
+            if not os.access(target, os.W_OK):
+                raise InputError("the file is read-only", "Choose another name.")
+        if not _is_device(path):
+            probe = _temporary(target)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+
+
+def write_atomically(path: str | os.PathLike[str], data: str | bytes) -> None:
+    """Afterwards the file holds all of `data`, or what it held before. Text is written as UTF-8."""
+    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    check_writable(path)
+    with blamed(path), _writing():
+        if _is_device(path):
+            Path(path).write_bytes(content)
+            return
+        target = Path(os.path.realpath(path))
+        temporary = _temporary(target)
+        try:
+            with open(temporary, "xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def _is_device(path: str | os.PathLike[str]) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _temporary(target: Path) -> Path:
+    return target.with_name(f".cpload-{os.urandom(6).hex()}.tmp")
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = "Close it if it is open elsewhere, or write somewhere else."
+        raise InputError(f"cannot be written ({_reason(error)})", remedy) from None
+
+
+def _reason(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

@@ -1,0 +1,163 @@
+"""The public line-balancing formats .IN2 and .alb: one part, numbered tasks, no tools."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from cpload.errors import InputError, show, suggest
+from cpload.formats.document import digits
+from cpload.formats.files import unix_lines
+from cpload.formats.source import Draft, check_count, numbered
+from cpload.scenario import MAX_STATIONS, Operation, Part, Scenario
+from cpload.values import exact, whole
+
+Line = tuple[int, str]
+
+_SECTIONS = (
+    "number of tasks",
+    "cycle time",
+    "number of stations",
+    "order strength",
+    "task times",
+    "precedence relations",
+)
+
+
+def read_in2(text: str, name: str) -> Draft:
+    """The task count, one time a line, then arcs up to -1,-1. Whatever follows that is not data."""
+    lines = _lines(text)
+    count = _count(lines[0] if lines else (1, ""))
+    end = next((index for index, (_, line) in enumerate(lines) if re.match(r"-1\b", line)), len(lines))
+    if end <= count:
+        raise InputError(f"{count} tasks are announced, but only {end - 1} times follow", "Add the rest.")
+    times, arcs = lines[1 : count + 1], lines[count + 1 : end]
+    for number, line in times:
+        if "," in line:  # a decimal comma would look the same as an arc
+            problem = f"{show(line)} stands where one of the {count} task times should be"
+            raise InputError(
+                problem, "Check the task count, and write decimals with a point.", f"line {number}"
+            )
+    return _draft(name, [_number(line, "time") for line in times], arcs)
+
+
+def read_alb(text: str, name: str) -> Draft:
+    sections = _sections(_lines(text))
+    count = _count(_single(sections, "number of tasks"))
+    times = _task_times(sections.get("task times", []), count)
+    if "precedence relations" not in sections:
+        raise InputError("the section <precedence relations> is missing", "Add it, even if it is empty.")
+    draft = _draft(name, times, sections["precedence relations"])
+    if "cycle time" in sections:
+        draft.cycle_time = _number(_single(sections, "cycle time"), "the cycle time", positive=True)
+    if "number of stations" in sections:
+        number, line = _single(sections, "number of stations")
+        with _on(number):
+            draft.stations = numbered(whole(line, "the number of stations", least=1, most=MAX_STATIONS))
+    return draft
+
+
+def dumps_alb(scenario: Scenario) -> str:
+    """The first part's times and arcs, with its operations numbered as listed."""
+    part = scenario.parts[0]
+    numbers = {operation.name: number for number, operation in enumerate(part.operations, 1)}
+    sections = {
+        "number of tasks": [str(len(numbers))],
+        "number of stations": [str(len(scenario.stations))],
+        "task times": [f"{numbers[op.name]} {digits(op.time)}" for op in part.operations],
+        "precedence relations": [f"{numbers[before]},{numbers[after]}" for before, after in part.arcs],
+    }
+    return "".join("\n".join([f"<{name}>", *lines, "", ""]) for name, lines in sections.items()) + "<end>\n"
+
+
+@contextmanager
+def _on(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.at(f"line {number}") from None
+
+
+def _lines(text: str) -> list[Line]:
+    lines = unix_lines(text.partition("\x1a")[0]).split("\n")
+    return [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
+
+
+def _count(line: Line) -> int:
+    with _on(line[0]):
+        count = whole(line[1], "the number of tasks", least=1)
+        check_count(count)
+    return count
+
+
+def _number(line: Line, what: str, *, positive: bool = False) -> Fraction:
+    with _on(line[0]):
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", line[1]):
+            raise InputError(f"{what} {show(line[1])} is ambiguous", "Write it without a comma.")
+        return exact(line[1].replace(",", "."), what, positive=positive)
+
+
+def _sections(lines: list[Line]) -> dict[str, list[Line]]:
+    sections: dict[str, list[Line]] = {}
+    current = None
+    for number, line in lines:
+        with _on(number):
+            if line.startswith("<") and line.endswith(">"):
+                name = " ".join(line[1:-1].lower().split())
+                if name == "end":
+                    break
+                if name not in _SECTIONS:
+                    remedy = suggest(name, _SECTIONS, "cpload reads only the simple problem's sections.")
+                    raise InputError(f"unknown section {show(line)}", remedy)
+                if name in sections:
+                    raise InputError(f"the section <{name}> comes twice", "Remove one.")
+                current = sections[name] = []
+            elif current is None:
+                raise InputError(f"{show(line)} is outside any section", "Start with <number of tasks>.")
+            else:
+                current.append((number, line))
+    return sections
+
+
+def _single(sections: dict[str, list[Line]], name: str) -> Line:
+    lines = sections.get(name, [])
+    if len(lines) != 1:
+        place = f"line {lines[1][0]}" if lines else ""
+        raise InputError(f"<{name}> has {len(lines)} values", "Give that section one number.", place)
+    return lines[0]
+
+
+def _task_times(lines: list[Line], count: int) -> list[Fraction]:
+    times: dict[int, Fraction] = {}
+    for number, line in lines:
+        with _on(number):
+            if len(words := line.replace(":", " ").split()) != 2:
+                raise InputError(f"{show(line)} is not a task and its time", "Write them as in: 7 35")
+            if (task := whole(words[0], "the task", least=1, most=count)) in times:
+                raise InputError(f"task {task} has a second time", "Remove one.")
+        times[task] = _number((number, words[1]), "time")
+    for task in range(1, count + 1):
+        if task not in times:
+            raise InputError(f"task {task} of {count} has no time", "Add it to <task times>.")
+    return [times[task] for task in range(1, count + 1)]
+
+
+def _draft(name: str, times: list[Fraction], arcs: list[Line]) -> Draft:
+    after: list[dict[str, int]] = [{} for _ in times]
+    for number, line in arcs:
+        with _on(number):
+            if not (found := re.fullmatch(r"(\d{1,9})[\s,;]+(\d{1,9})", line)):
+                raise InputError(f"{show(line)} is not an arc", "Write two task numbers, as in: 3,7")
+            first, second = (
+                whole(int(task), "the task", least=1, most=len(times)) for task in found.groups()
+            )
+        after[second - 1].setdefault(str(first), number)
+    operations = [
+        Operation(str(index + 1), time, after=after[index].keys()) for index, time in enumerate(times)
+    ]
+    try:
+        part = Part("P1", operations)
+    except InputError as error:  # a cycle: point at its first arc
+        first, second = re.findall(r"\d+", error.problem)[:2]
+        raise error.at(f"line {after[int(second) - 1][str(first)]}") from None
+    return Draft([], [part], {"name": name.encode(errors="replace").decode(), "objective": "minimax"})

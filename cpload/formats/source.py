@@ -1,0 +1,114 @@
+"""What every reader hands back, and how --stations, --slots and --period complete or change it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import count as count_from
+from typing import Any
+
+from cpload.errors import InputError, show
+from cpload.scenario import MAX_OPERATIONS, MAX_STATIONS, Operation, Part, Scenario, Station
+from cpload.values import Number, exact, whole
+
+
+class MissingStations(InputError):
+    """The file has no stations, and none were given."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A scenario, lines on how its file was read, and the cycle time of an .alb file."""
+
+    scenario: Scenario
+    notes: tuple[str, ...] = ()
+    cycle_time: Fraction | None = None
+
+
+@dataclass
+class Draft:
+    """What a file says. `settings` are Scenario's keywords; `locate` finds an error's subject in the file."""
+
+    stations: list[Station]
+    parts: list[Part]
+    settings: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
+    locate: Callable[[InputError], str] = lambda error: ""
+    cycle_time: Fraction | None = None
+
+    def finish(self, count: int | None, slots: int | None, period: Number | None) -> Source:
+        if count is not None:
+            count = whole(count, "--stations", least=1, most=MAX_STATIONS)
+        if not self.stations and count is None:
+            remedy = "Give their number with --stations, and their magazine size, if any, with --slots."
+            raise MissingStations("the file names no stations", remedy)
+        try:
+            line = Scenario(self.stations or numbered(count or 0), self.parts, **self.settings)
+        except InputError as error:
+            raise error.at(self.locate(error)) from None
+        if count is not None and count != len(line.stations):
+            line = self._resized(line, count)
+        if slots is not None:
+            line = self._with_slots(line, whole(slots, "--slots"))
+        if period is not None:
+            line = self._with_period(line, exact(period, "--period", positive=True))
+        return Source(line, tuple(self.notes), self.cycle_time)
+
+    def _resized(self, line: Scenario, count: int) -> Scenario:
+        """Cut the line at its end, or extend it with copies of its last station."""
+        had, last = len(line.stations), line.stations[-1]
+        stations = list(line.stations[:count])
+        names = {station.name for station in stations}
+        fresh = (f"M{number}" for number in count_from(had + 1) if f"M{number}" not in names)
+        stations += [replace(last, name=next(fresh)) for _ in range(count - had)]
+        change = f"the first {count} are kept" if count < had else f"the new ones copy {show(last.name)}"
+        self.notes.append(f"--stations {count} replaces the file's {had}: {change}.")
+        parts = [_confined(part, names) for part in line.parts] if count < had else line.parts
+        return line.replace(stations=stations, parts=parts)
+
+    def _with_slots(self, line: Scenario, slots: int) -> Scenario:
+        if any(station.slots not in (None, slots) for station in line.stations):
+            self.notes.append(f"--slots {slots} replaces the file's magazine sizes on every station.")
+        if not any(operation.slots or operation.tools for _, operation in line.operations()):
+            self.notes.append("--slots limits nothing: no operation has tools or slots.")
+        return line.replace(stations=[replace(station, slots=slots) for station in line.stations])
+
+    def _with_period(self, line: Scenario, period: Fraction) -> Scenario:
+        own = sum(station.period is not None for station in line.stations)
+        if own == len(line.stations):
+            self.notes.append("--period replaces every station's own period.")
+            line = line.replace(stations=[replace(station, period=None) for station in line.stations])
+        elif own:
+            self.notes.append(f"--period leaves the own period of {counted(own, 'station')} as it is.")
+        elif line.period not in (None, period):
+            self.notes.append(f"--period replaces the file's period of {float(line.period or 0):.10g}.")
+        return line.replace(period=period)
+
+
+def numbered(count: int) -> list[Station]:
+    return [Station(f"M{number}") for number in range(1, count + 1)]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def check_count(operations: int) -> None:
+    """Refuse an oversized line before the time goes into building it."""
+    if operations > MAX_OPERATIONS:
+        problem = f"{operations:,} operations are above the limit of {MAX_OPERATIONS:,}"
+        raise InputError(problem, "Split the line.")
+
+
+def _confined(part: Part, stations: set[str]) -> Part:
+    def confine(operation: Operation) -> Operation:
+        if operation.stations is None:
+            return operation
+        if left := [name for name in operation.stations if name in stations]:
+            return replace(operation, stations=left)
+        raise InputError(
+            f"it may run only on {', '.join(map(show, operation.stations))}, which --stations cuts off",
+            "Keep more stations, or change its stations in the file.",
+            f"part {show(part.name)}, operation {show(operation.name)}",
+        )
+
+    return replace(part, operations=[confine(operation) for operation in part.operations])
