@@ -1,0 +1,104 @@
+"""`cpload check`."""
+
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from cpload.bounds.causes import plain_cause
+from cpload.cli import BROKEN
+from cpload.cli.common import Request, tell
+from cpload.cli.options import file_options, goal_options, output_options
+from cpload.plan import check
+from cpload.report import summary
+from cpload.report.files import dumps_json
+from cpload.report.text import make_console, number
+from cpload.result import FORMAT, Result
+from cpload.scenario import Scenario
+
+
+@click.command("check")
+@click.argument("file")
+@click.argument("plan", required=False)
+@goal_options
+@file_options
+@output_options
+def command(plan: str | None, **options: Any) -> None:
+    """Validate a scenario. With a PLAN, score it and list every rule that it breaks.
+
+    A PLAN is a JSON result, or a table (.csv, .tsv, .xlsx) with the columns part, operation and
+    station. Give the options that the line was solved with, such as --stations.
+
+    Exit status: 0 all is well; 1 a rule is broken, or the line plainly has no plan; 2 bad input.
+    """
+    if plan is None and options["out"]:
+        raise click.UsageError("--out writes a checked plan. Give a PLAN too.")
+    request = Request(start=plan, **options)
+    source = request.read()
+    if plan is None:
+        _check_scenario(request, source.scenario, list(source.notes))
+    else:
+        _check_plan(request, source.scenario, list(source.notes))
+
+
+def _check_plan(request: Request, scenario: Scenario, reading: list[str]) -> None:
+    plan = check(scenario, request.settings(scenario)["start"])
+    result = Result(
+        scenario=scenario,
+        objective=scenario.objective,
+        method=summary.GIVEN,
+        seed=0,
+        status="feasible" if plan.valid else "unknown",
+        plan=plan if plan.valid else None,
+        value=float(plan.value) if plan.valid else None,
+        nearest=None if plan.valid else plan,
+    )
+    extra = {
+        "valid": plan.valid,
+        "violations": [asdict(violation) for violation in plan.violations],
+        "values": summary.values(plan),
+    }
+    request.deliver(result, reading, extra=extra, status=0 if plan.valid else BROKEN)
+
+
+def _check_scenario(request: Request, scenario: Scenario, reading: list[str]) -> None:
+    cause = plain_cause(scenario)
+    if request.as_json:
+        for note in reading:
+            tell(note)
+        content = {
+            "format": FORMAT,
+            "scenario": scenario.name,
+            "valid": not cause,
+            "cause": cause,
+            "operations": scenario.operation_count,
+            "total_work": float(scenario.total_work),
+            "mean_utilization": float(scenario.mean_utilization),
+        }
+        click.echo(dumps_json(content), nl=False)
+    else:
+        _describe(scenario, reading, cause)
+    if cause:
+        raise SystemExit(BROKEN)
+
+
+def _describe(scenario: Scenario, reading: list[str], cause: str | None) -> None:
+    from cpload.report.console import print_facts, print_heading, print_verdict
+
+    units = summary.Units(scenario, scenario.objective)
+    facts = [
+        summary.Fact("Objective", scenario.objective, units.value_name.lower()),
+        summary.Fact("Total work", number(scenario.total_work, 10), "time x volume, over all operations"),
+        summary.Fact(f"Mean {units.level_name.lower()}", units.level(scenario.mean_utilization)),
+    ]
+    if scenario.limit is not None:
+        facts.append(summary.Fact("Limit", units.level(scenario.limit), "on every station"))
+    console = make_console()
+    print_heading(console, scenario, reading)
+    if cause:
+        print_verdict(console, summary.Verdict("INFEASIBLE", "bad", summary.sentence(cause)))
+    else:
+        print_verdict(
+            console, summary.Verdict("VALID", "good", "The scenario is well formed. Solve it to find a plan.")
+        )
+    print_facts(console, facts)

@@ -1,0 +1,174 @@
+"""What the commands that solve have in common: read the line, show progress, hand over the result.
+
+@click.command()
+@solve_options
+def command(**options):
+    request = Request(**options)
+    source = request.read()
+    with request.watching(source.scenario) as progress:
+        result = solve(source.scenario, progress=progress, **request.settings(source.scenario))
+    request.deliver(result, source.notes)
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import click
+
+from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
+from cpload.cli.example import locate
+from cpload.errors import InputError
+from cpload.report import files
+from cpload.report.text import clean, make_console
+from cpload.result import Progress, Result
+from cpload.scenario import Scenario
+from cpload.settings import Settings
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from cpload.formats import Source
+
+STATUSES = {"optimal": 0, "feasible": 0, "infeasible": BROKEN, "unknown": UNKNOWN}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The values of the shared options. Bad settings and unwritable outputs are refused at once."""
+
+    file: str
+    stations: int | None = None
+    slots: int | None = None
+    period: str | None = None
+    precedence: str | None = None
+    columns: str | None = None
+    objective: str | None = None
+    max_utilization: str | None = None
+    method: str = Settings.method
+    time_limit: float = Settings.time_limit
+    gap: float = 0.0
+    iterations: int | None = None
+    seed: int = 0
+    workers: int | None = None
+    start: str | None = None
+    max_moves: int | None = None
+    as_json: bool = False
+    out: Sequence[str] = ()
+    details: bool = False
+
+    def __post_init__(self) -> None:
+        Settings(**self._search())
+        inputs = [path for path in (locate(self.file), self.precedence, self.start) if path]
+        for path in self.out:
+            files.check_output(path, inputs)
+
+    def read(self, **overrides: Any) -> Source:
+        """The scenario as the options change it. `overrides` replace arguments of `read_source`."""
+        from cpload.formats import read_source
+
+        given = {key: getattr(self, key) for key in ("stations", "slots", "period", "precedence", "columns")}
+        source = read_source(locate(self.file), **given | overrides)
+        goal = {"objective": self.objective, "max_utilization": self.max_utilization}
+        changes = {key: value for key, value in goal.items() if value is not None}
+        return dataclasses.replace(source, scenario=source.scenario.replace(**changes)) if changes else source
+
+    def settings(self, scenario: Scenario | None = None) -> dict[str, Any]:
+        """The keyword arguments for `solve`, with the start plan read."""
+        from cpload.formats import read_plan
+
+        return self._search() | {"start": None if self.start is None else read_plan(self.start, scenario)}
+
+    def _search(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(Settings)}
+
+    @contextmanager
+    def watching(self, scenario: Scenario, objective: str = "") -> Iterator[Callable[[Progress], None]]:
+        """A progress callback: the live view on a terminal, and elsewhere only the notices."""
+        if sys.stderr.isatty():
+            from cpload.report.live import live_view
+
+            with live_view(scenario, objective or scenario.objective, self.time_limit) as callback:
+                yield callback
+        else:
+            yield lambda event: tell(event.message) if event.message else None
+
+    def deliver(
+        self,
+        result: Result,
+        reading: Sequence[str] = (),
+        *,
+        extra: Mapping[str, Any] | None = None,
+        epilogue: Callable[[], RenderableType] | None = None,
+        status: int | None = None,
+    ) -> NoReturn:
+        """Write the files, print the report or the JSON, and exit with the result's status.
+
+        `reading` says how the input was read. `extra` adds keys to the JSON. `epilogue` makes what
+        the console shows under the report.
+        """
+        status = STATUSES[result.status] if status is None else status
+        with _finishing():
+            outcomes = [_write(path, result, reading, extra or {}) for path in self.out]
+            with suppress(BrokenPipeError):
+                if self.as_json:
+                    for note in (*reading, *result.notes):
+                        tell(note)
+                    click.echo(files.dumps_json(result.to_dict() | dict(extra or {})), nl=False)
+                else:
+                    self._print(result, reading, epilogue)
+            for message, _ in outcomes:
+                tell(message)
+        if any(failed for _, failed in outcomes):
+            status = BAD_INPUT
+        sys.exit(INTERRUPTED if result.interrupted else status)
+
+    def _print(
+        self, result: Result, reading: Sequence[str], epilogue: Callable[[], RenderableType] | None
+    ) -> None:
+        from cpload.report.console import print_result
+
+        console = make_console()
+        print_result(console, result, reading, details=self.details)
+        if epilogue:
+            console.print()
+            console.print(epilogue())
+
+
+def tell(message: str) -> None:
+    """A line on standard error."""
+    with suppress(BrokenPipeError):
+        click.echo(clean(message), err=True)
+
+
+def _write(path: str, result: Result, reading: Sequence[str], extra: Mapping[str, Any]) -> tuple[str, bool]:
+    """What to say about one output, and whether it failed. A failure must not cost the others."""
+    try:
+        if files.write_result(path, result, reading, extra):
+            return f"Wrote {path}", False
+    except InputError as error:
+        return f"Error: {error}", True
+    kept = " The file there is from before." if os.path.exists(path) else ""
+    return f"Did not write {path}: there is no valid plan.{kept}", False
+
+
+@contextmanager
+def _finishing() -> Iterator[None]:
+    """A Ctrl-C meant for the search may come just too late. Only a second one stops the output."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.getsignal(signal.SIGINT)
+    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

@@ -1,0 +1,85 @@
+"""The options that commands share, as decorators. `common.Request` takes their values."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from cpload.scenario import OBJECTIVES
+from cpload.settings import METHODS, Settings
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _stacked(*decorators: Decorator) -> Decorator:
+    def apply(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+file_options = _stacked(
+    click.option("--stations", type=int, metavar="M", help="Use a line of M identical stations."),
+    click.option("--slots", type=int, metavar="C", help="Slots in each station's magazine."),
+    click.option("--period", metavar="L", help="Time available on one machine."),
+    click.option("--precedence", metavar="FILE", help="A table of arcs, for a routing that lacks them."),
+    click.option("--columns", metavar="ROLE=HEADER,...", help="What a table's columns mean."),
+)
+
+goal_options = _stacked(
+    click.option(
+        "--objective",
+        type=click.Choice(OBJECTIVES),
+        metavar="NAME",
+        help="maximin: raise the lowest utilization. minimax: lower the highest (the cycle time). "
+        "range: narrow their difference. visits: fewest part-station pairs. "
+        "[default: the file's, else maximin]",
+    ),
+    click.option("--max-utilization", metavar="K", help="No station may be above K, such as 0.95."),
+)
+
+search_options = _stacked(
+    click.option(
+        "--method",
+        type=click.Choice(METHODS),
+        default=Settings.method,
+        show_default=True,
+        metavar="NAME",
+        help=f"One of {', '.join(METHODS)}.",
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        default=Settings.time_limit,
+        show_default=True,
+        metavar="SECONDS",
+        help="Stop after this long.",
+    ),
+    click.option(
+        "--gap", type=float, default=0.0, metavar="G", help="Stop within G of the bound; 0.01 is 1%."
+    ),
+    click.option(
+        "--iterations", type=int, metavar="N", help="Stop after N rounds; repeatable on one worker."
+    ),
+    click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="The random seed."),
+    click.option("--workers", type=int, metavar="N", help="Cores to use.  [default: all]"),
+)
+
+start_options = _stacked(
+    click.option("--start", metavar="PLAN", help="Begin from this plan, and list what changes."),
+    click.option("--max-moves", type=int, metavar="K", help="Move at most K operations of the start plan."),
+)
+
+output_options = _stacked(
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else."),
+    click.option(
+        "--out", multiple=True, metavar="FILE", help="Write .json, .html, .xlsx or .csv. Repeatable."
+    ),
+    click.option("--details", is_flag=True, help="Show every station, tool and route of a big line."),
+)
+
+solve_options = _stacked(
+    click.argument("file"), goal_options, search_options, file_options, start_options, output_options
+)

@@ -1,0 +1,1 @@
+"""Show a result: on the console, as a page, or as a table. Nothing here solves or reads."""

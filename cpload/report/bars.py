@@ -1,0 +1,90 @@
+"""The console's table of stations, with a bar for the load and one for the magazine."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from cpload.plan import Plan, StationLoad
+from cpload.report.summary import Units
+from cpload.report.text import clean, is_fancy, plain
+from cpload.scenario import Scenario, Station
+
+MOST_STATIONS = 20  # shown in full
+EXTREMES = 3  # of each kind on a longer line
+NAME_WIDTH = 18
+
+Pair = tuple[Station, StationLoad]
+
+
+def bar(share: float, width: int, style: str, fancy: bool) -> Text:
+    """Only a full share fills the bar, and only none leaves it empty."""
+    cells = width if share >= 1 else 0 if share <= 0 else min(width - 1, max(1, round(share * width)))
+    full, empty = "■·" if fancy else "#."
+    return Text.assemble((full * cells, style), (empty * (width - cells), "dim"))
+
+
+def print_stations(console: Console, scenario: Scenario, plan: Plan, details: bool) -> Sequence[StationLoad]:
+    """Returns the stations that it showed: of a long line, only the extremes."""
+    pairs = list(zip(scenario.stations, plan.stations, strict=True))
+    units = Units(scenario, "minimax")
+    shown = pairs if details or len(pairs) <= MOST_STATIONS else _extremes(pairs)
+    console.print(_table(console, scenario, shown, units))
+    if len(shown) < len(pairs):
+        names = {station.name for station, _ in shown}
+        rest = [load.utilization for station, load in pairs if station.name not in names]
+        low, high = units.level(min(rest)), units.level(max(rest))
+        spread = f"at {low}" if low == high else f"between {low} and {high}"
+        console.print(Text(f"  These are the extremes. The other {len(rest):,} are {spread}.", "dim"))
+    return [load for _, load in shown]
+
+
+def _extremes(pairs: list[Pair]) -> list[Pair]:
+    """The lightest, the heaviest, and those with the least room in the magazine, in line order."""
+    by_load = sorted(range(len(pairs)), key=lambda k: pairs[k][1].utilization)
+    by_room = sorted(
+        (s.slots - load.slots_used, k) for k, (s, load) in enumerate(pairs) if s.slots is not None
+    )
+    chosen = {*by_load[:EXTREMES], *by_load[-EXTREMES:], *(k for _, k in by_room[:EXTREMES])}
+    return [pairs[k] for k in sorted(chosen)]
+
+
+def _table(console: Console, scenario: Scenario, pairs: list[Pair], units: Units) -> Table:
+    fancy, limit = is_fancy(console), scenario.limit
+    names = [clean(s.name) + (f" (x{s.machines})" if s.machines > 1 else "") for s, _ in pairs]
+    levels = [units.level(load.utilization) for _, load in pairs]
+    fills = [f"{load.slots_used}" + ("" if s.slots is None else f"/{s.slots}") for s, load in pairs]
+    magazines = any(s.slots is not None for s, _ in pairs)
+    slots = magazines or any(load.slots_used for _, load in pairs)
+    name_width = max(len("Station"), min(NAME_WIDTH, 2 + max(map(cell_len, names))))
+    room = (
+        console.width - name_width - max(map(len, levels)) - 12 - (max(map(len, fills)) + 4 if slots else 0)
+    )
+    fill_width = max(4, room // 3) if magazines else 0
+    load_width = max(4, room - fill_width)
+    top = max(max(load.utilization for _, load in pairs), units.shares) or 1
+    ceiling = limit if limit is not None else 1 if units.shares else top
+
+    table = Table(box=None, pad_edge=False, header_style="bold", padding=(0, 1))
+    table.add_column("Station", width=name_width, overflow="fold")
+    table.add_column(units.level_name, overflow="fold")
+    if slots:
+        table.add_column("Magazine" if magazines else "Slots", overflow="fold")
+    table.add_column("Ops", justify="right", overflow="fold")
+    for (station, load), name, level, fill in zip(pairs, names, levels, fills, strict=True):
+        style = "cyan" if load.utilization <= ceiling else "yellow" if limit is None else "red"
+        cells = [plain(f"  {name}"), bar(float(load.utilization / top), load_width, style, fancy)]
+        cells[1].append(" " + level.rjust(max(map(len, levels))))
+        if slots:
+            cells.append(_magazine(station, load, fill_width, fancy) + " " + fill.rjust(max(map(len, fills))))
+        table.add_row(*cells, f"{len(load.operations):,}")
+    return table
+
+
+def _magazine(station: Station, load: StationLoad, width: int, fancy: bool) -> Text:
+    if station.slots is None:
+        return Text(" " * width)
+    share = load.slots_used / station.slots if station.slots else load.slots_used
+    return bar(share, width, "red" if load.slots_used > station.slots else "magenta", fancy)

@@ -1,0 +1,188 @@
+"""The final report on the console."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from cpload.plan import Plan, StationLoad
+from cpload.report import summary
+from cpload.report.bars import print_stations
+from cpload.report.text import clean, count, is_fancy, plain
+from cpload.result import Result
+from cpload.scenario import Scenario
+
+TONES = {"good": "green", "fair": "cyan", "warn": "yellow", "bad": "red"}
+SMALL_LINE = 120  # operations; up to here everything is shown
+MOST_ROWS = 12  # of a list on a bigger line
+LABEL_WIDTH = 20
+
+Row = tuple[str, Text]
+
+
+def print_result(
+    console: Console, result: Result, reading: Sequence[str] = (), details: bool = False
+) -> None:
+    """`reading` says how the input was read. A big line is summarized unless `details` is set."""
+    print_heading(console, result.scenario, reading)
+    _Report(console, result, details).print()
+
+
+def print_heading(console: Console, scenario: Scenario, reading: Sequence[str]) -> None:
+    if scenario.name:
+        console.print(plain(scenario.name, "bold"))
+    for line in (summary.size(scenario), *reading):
+        print_wrapped(console, plain(line, "dim"))
+
+
+def print_verdict(console: Console, verdict: summary.Verdict) -> None:
+    word = f" {verdict.word} " if console.color_system else f"{verdict.word}:"
+    console.print()
+    print_wrapped(
+        console, plain(verdict.sentence), Text.assemble((word, f"bold reverse {TONES[verdict.tone]}"), " ")
+    )
+
+
+def print_facts(console: Console, facts: Sequence[summary.Fact]) -> None:
+    names = max((len(fact.name) for fact in facts), default=0)
+    figures = max((len(fact.figure) for fact in facts), default=0)
+    console.print()
+    for name, figure, remark in facts:
+        lead = Text.assemble(f"  {name:<{names}}  ", (f"{figure:>{figures}}", "bold"), "  ")
+        print_wrapped(console, plain(remark), lead)
+
+
+def print_wrapped(console: Console, body: Text, lead: Text | None = None) -> None:
+    """`body` after `lead`, with further lines indented to match."""
+    lead = lead or Text()
+    for index, line in enumerate(body.wrap(console, max(10, console.width - lead.cell_len))):
+        whole = (Text(" " * lead.cell_len) if index else lead) + line
+        whole.rstrip()
+        console.print(whole, soft_wrap=True)
+
+
+class _Report:
+    def __init__(self, console: Console, result: Result, details: bool) -> None:
+        self.console, self.result, self.scenario, self.details = console, result, result.scenario, details
+        self.whole = details or result.scenario.operation_count <= SMALL_LINE
+        self.arrow = "→" if is_fancy(console) else "->"
+        self.shortened = False
+
+    def print(self) -> None:
+        console, result = self.console, self.result
+        print_verdict(console, summary.verdict(result))
+        if result.cause:
+            print_wrapped(console, plain(summary.sentence(result.cause)), Text("  "))
+        if result.nearest and result.method == summary.GIVEN:
+            self._violations(result.nearest)
+        print_facts(console, summary.facts(result))
+        if result.notes:
+            self._list("Notes", [("-", plain(note)) for note in result.notes], everything=True)
+        if result.plan:
+            shown = self._stations(result.plan)
+            self._changes()
+            self._tools(result.plan, shown)
+            self._routes(result.plan)
+        elif result.nearest:
+            if result.method != summary.GIVEN:
+                print_verdict(
+                    console, summary.Verdict("NOT VALID", "bad", "The nearest plan found. Do not run it.")
+                )
+                self._violations(result.nearest)
+            self._stations(result.nearest)
+        if self.shortened:
+            console.print()
+            print_wrapped(
+                console, Text("Summarized. For all of it, add --details or --out plan.html.", "dim")
+            )
+
+    def _stations(self, plan: Plan) -> Sequence[StationLoad]:
+        self.console.print()
+        shown = print_stations(self.console, self.scenario, plan, self.details)
+        self.shortened |= len(shown) < len(plan.stations)
+        return shown
+
+    def _violations(self, plan: Plan) -> None:
+        if overflow := summary.overflow(self.scenario, plan):
+            print_wrapped(self.console, plain(overflow), Text("  "))
+        rows = [(violation.rule, plain(violation.message)) for violation in plan.violations]
+        self._list(f"Broken rules ({len(rows):,})", rows, cut=False)
+
+    def _changes(self) -> None:
+        moves = self.result.moves
+        if moves is None:
+            return
+        rows = [
+            (
+                f"{'new' if move.old is None else move.old} {self.arrow} {move.new}",
+                plain(f"{move.part}: {move.operation}"),
+            )
+            for move in moves
+        ]
+        new = sum(move.old is None for move in moves)
+        heading = f"Against the start plan: {count(len(moves) - new, 'move')}"
+        self._list(heading + (f", {count(new, 'new operation')}" if new else ""), rows, cut=False)
+        changes = [
+            (change.station, Text.assemble((f"{verb:<7}", style), clean(", ".join(tools))))
+            for change in self.result.retooling or ()
+            for verb, style, tools in (("unload", "red", change.unload), ("load", "green", change.load))
+            if tools
+        ]
+        if changes:
+            self._list("Tool changes", changes)
+
+    def _tools(self, plan: Plan, shown: Sequence[StationLoad]) -> None:
+        if not any(station.tools for station in plan.stations):
+            return
+        rows = []
+        for station in shown:
+            private = station.slots_used - sum(self.scenario.tools[tool] for tool in station.tools)
+            tools = [*station.tools, count(private, "private slot")] if private else station.tools
+            lead = "" if self.whole or not station.tools else f"{count(len(station.tools), 'tool')}: "
+            rows.append((station.name, plain(lead + ", ".join(tools)) if tools else Text("none", "dim")))
+        self._list("Tools to load", rows, total=len(plan.stations))
+
+    def _routes(self, plan: Plan) -> None:
+        routes = list(summary.routes(self.scenario, plan).items())
+        rows = [(part, self._route(stops)) for part, stops in (routes if self.whole else routes[:MOST_ROWS])]
+        self.shortened |= not self.whole
+        self._list("Routes" if self.whole else "Routes (operations at each station)", rows, total=len(routes))
+
+    def _route(self, stops: dict[str, list[str]]) -> Text:
+        pieces = [
+            Text.assemble(
+                (clean(station), "cyan"), " ", clean(", ".join(names)) if self.whole else f"({len(names)})"
+            )
+            for station, names in stops.items()
+        ]
+        return Text.assemble(" ", (self.arrow, "dim"), " ").join(pieces)
+
+    def _list(
+        self, heading: str, rows: Sequence[Row], total: int = 0, cut: bool = True, everything: bool = False
+    ) -> None:
+        """Labelled rows. On a big line only the first few, each `cut` to one line."""
+        console, whole = self.console, self.whole or everything
+        shown = rows if whole else rows[:MOST_ROWS]
+        width = _widest(label for label, _ in shown)
+        console.print()
+        console.print(Text(heading, "bold"))
+        for label, body in shown:
+            lead = Text.assemble("  ", clean(label), "  ")
+            if lead.cell_len > width + 4:  # a long name has a line of its own
+                print_wrapped(console, plain(label), Text("  "))
+                lead = Text()
+            lead.pad_right(width + 4 - lead.cell_len)
+            if cut and not whole and body.cell_len > (room := max(10, console.width - lead.cell_len)):
+                body.truncate(room - 4)
+                body = body[: end if (end := body.plain.rfind(" ")) > 0 else None] + Text(" ...", "dim")
+                self.shortened = True
+            print_wrapped(console, body, lead)
+        if (left := max(total, len(rows)) - len(shown)) > 0:
+            console.print(Text(f"  and {left:,} more", "dim"))
+            self.shortened = True
+
+
+def _widest(labels: Iterable[str]) -> int:
+    widths = (cell_len(clean(label)) for label in labels)
+    return max((width for width in widths if width <= LABEL_WIDTH), default=2)

@@ -1,0 +1,59 @@
+"""Write a result in the format that a file's extension asks for."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cpload.errors import InputError, show
+from cpload.result import Result
+
+EXTENSIONS = (".json", ".html", ".xlsx", ".csv")
+
+
+def check_output(path: str, inputs: Sequence[str]) -> None:
+    """Refuse, before any work is done, a file that could not or must not be written."""
+    from cpload.formats.files import check_writable
+
+    check_writable(path, inputs)
+    extension = Path(path).suffix.lower()
+    if extension not in EXTENSIONS:
+        problem = (
+            f"a result cannot be written as {show(extension)}" if extension else "the name has no extension"
+        )
+        raise InputError(problem, f"End the name with one of {', '.join(EXTENSIONS)}.", file=path)
+
+
+def write_result(path: str, result: Result, reading: Sequence[str], extra: Mapping[str, Any]) -> bool:
+    """Returns whether it was written. A table is not without a valid plan, for it would pass for one."""
+    from cpload.formats.files import write_atomically
+
+    extension = Path(path).suffix.lower()
+    content: str | bytes
+    if extension == ".json":
+        content = dumps_json({**result.to_dict(), **extra})
+    elif extension == ".html":
+        from cpload.report.html import dumps_html
+
+        content = dumps_html(result, reading)
+    elif result.plan is None:
+        return False
+    else:
+        from cpload.report import sheets
+
+        content = sheets.dumps_csv(result) if extension == ".csv" else sheets.dumps_xlsx(result, reading)
+    write_atomically(path, content)
+    return True
+
+
+def dumps_json(content: Mapping[str, Any]) -> str:
+    """ASCII JSON with a line for each key and each row, which reads and compares well."""
+
+    def value(item: Any) -> str:
+        if isinstance(item, list) and item:
+            return "[\n    " + ",\n    ".join(map(json.dumps, item)) + "\n  ]"
+        return json.dumps(item)
+
+    return (
+        "{\n" + ",\n".join(f"  {json.dumps(key)}: {value(item)}" for key, item in content.items()) + "\n}\n"
+    )

@@ -1,0 +1,197 @@
+"""What every report says about a result, in words. The console, the page and the workbook lay it out."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from cpload.plan import Plan
+from cpload.report.text import count, duration, number, percent
+from cpload.result import Result
+from cpload.scenario import Key, Operation, Part, Scenario
+
+GIVEN = "given"
+"""The method of a result whose plan was only checked."""
+
+_NAMES = {  # with a period, and without
+    "maximin": ("Lowest utilization", "Lowest load"),
+    "minimax": ("Highest utilization", "Cycle time"),
+    "range": ("Utilization range", "Load range"),
+    "visits": ("Part-station visits",) * 2,
+    "stations": ("Stations",) * 2,
+}
+MOST_DIGITS = 12
+
+
+class Verdict(NamedTuple):
+    word: str
+    tone: str  # good, fair, warn or bad
+    sentence: str
+
+
+class Fact(NamedTuple):
+    name: str
+    figure: str
+    remark: str = ""
+
+
+class Units:
+    """Writes figures as percentages where there is a period, and as plain loads elsewhere.
+
+    Values have as many digits as it takes to tell the ones in `apart` from each other.
+    """
+
+    def __init__(self, scenario: Scenario, objective: str, apart: Iterable[float | None] = ()) -> None:
+        self.shares = scenario.has_period
+        self.counts = objective in ("visits", "stations")
+        self.level_name = "Utilization" if self.shares else "Load"
+        self.value_name = _NAMES[objective][not self.shares]
+        values = [value for value in apart if value is not None]
+        distinct = len({f"{value:.{MOST_DIGITS}g}" for value in values})
+        self._more = 0
+        while self._more < MOST_DIGITS and len(set(map(self.value, values))) < distinct:
+            self._more += 1
+
+    def level(self, level: float | Fraction, more: int = 0) -> str:
+        """A station's utilization or load."""
+        if not self.shares:
+            return number(level, 6 + more)
+        if 0 < level < 0.001:
+            return number(level * 100, 2 + more) + "%"
+        return f"{float(level) * 100:,.{2 + more}f}%"
+
+    def value(self, value: float | Fraction | None) -> str:
+        """A value or a bound of the objective."""
+        if value is None:
+            return "-"
+        return number(value, 4 + self._more) if self.counts else self.level(value, self._more)
+
+
+def units_of(result: Result) -> Units:
+    return Units(result.scenario, result.objective, (result.value, result.bound, result.lp_bound))
+
+
+def title(scenario: Scenario) -> str:
+    return scenario.name or "Loading plan"
+
+
+def size(scenario: Scenario) -> str:
+    machines = sum(station.machines for station in scenario.stations)
+    pooled = f" ({machines:,} machines)" if machines > len(scenario.stations) else ""
+    pieces = [
+        count(scenario.operation_count, "operation"),
+        count(len(scenario.parts), "part"),
+        count(len(scenario.stations), "station") + pooled,
+        count(len(scenario.tools), "shared tool") if scenario.tools else "",
+    ]
+    return ", ".join(filter(None, pieces))
+
+
+def verdict(result: Result) -> Verdict:
+    if result.method == GIVEN:
+        if result.nearest:
+            return Verdict("NOT VALID", "bad", "The plan breaks the rules below.")
+        return Verdict("VALID", "good", "The plan breaks no rule.")
+    if result.status == "optimal":
+        kind = "line has fewer stations" if result.objective == "stations" else "plan is better"
+        return Verdict("OPTIMAL", "good", f"Proven: no {kind}.")
+    if result.status == "infeasible":
+        return Verdict("INFEASIBLE", "bad", "Proven: no plan meets every rule.")
+    stop = "Interrupted. " if result.interrupted else ""
+    if result.status == "unknown":
+        return Verdict("NO PLAN", "warn", f"{stop}No plan was found, and no proof that there is none.")
+    if result.gap is None:
+        return Verdict("FEASIBLE", "fair", f"{stop}A valid plan. No bound says how good it is.")
+    return Verdict(
+        "FEASIBLE", "fair", f"{stop}A valid plan, within {percent(result.gap)} of the best possible."
+    )
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].rstrip(".") + "."
+
+
+def facts(result: Result) -> list[Fact]:
+    """The headline figures."""
+    if result.method == GIVEN:
+        plan = result.plan or result.nearest
+        return scores(result.scenario, plan) if plan else []
+    units, found = units_of(result), []
+    if result.value is not None:
+        aim = "the higher the better" if result.objective == "maximin" else "the lower the better"
+        found.append(Fact(units.value_name, units.value(result.value), f"{result.objective}: {aim}"))
+    bounds = (("Best bound", result.bound, result.gap), ("LP bound", result.lp_bound, result.lp_gap))
+    for name, bound, gap in bounds if result.status != "infeasible" else ():
+        if bound is not None:
+            base = f" of the mean {units.level_name.lower()}" if result.objective == "range" and gap else ""
+            remark = f"on the {units.value_name.lower()}" if gap is None else f"gap {percent(gap)}{base}"
+            found.append(Fact(name, units.value(bound), remark))
+    if result.value is not None and result.rules_value is not None and result.method != "rules":
+        found.append(
+            Fact("Paper's rules", units.value(result.rules_value), _gain(result, result.rules_value))
+        )
+    if result.plan and result.objective != "minimax" and not units.shares:
+        highest = max(station.utilization for station in result.plan.stations)
+        found.append(Fact("Cycle time", units.level(highest), "the highest load"))
+    found.append(Fact("Time", duration(result.seconds), f"method {result.method}, seed {result.seed}"))
+    return found
+
+
+def _gain(result: Result, rules: float) -> str:
+    assert result.value is not None
+    if math.isclose(result.value, rules, rel_tol=1e-9):
+        return "the same as this plan"
+    word = "better" if (result.value > rules) == (result.objective == "maximin") else "worse"
+    return f"this plan is {percent(abs(result.value - rules) / rules) + ' ' if rules else ''}{word}"
+
+
+def scores(scenario: Scenario, plan: Plan) -> list[Fact]:
+    """A plan's value under every objective."""
+    found = []
+    for objective, value in values(plan).items():
+        units = Units(scenario, objective)
+        remark = f"{objective}, the objective" if objective == plan.objective else objective
+        found.append(Fact(units.value_name, units.value(value), remark))
+    return found
+
+
+def values(plan: Plan) -> dict[str, float]:
+    levels = [station.utilization for station in plan.stations]
+    low, high = min(levels), max(levels)
+    return {"maximin": float(low), "minimax": float(high), "range": float(high - low), "visits": plan.visits}
+
+
+def overflow(scenario: Scenario, plan: Plan) -> str:
+    """By how much an invalid plan overflows in all, as a sentence; empty if it does not."""
+    pairs = zip(scenario.stations, plan.stations, strict=True)
+    slots = [
+        load.slots_used - s.slots for s, load in pairs if s.slots is not None and load.slots_used > s.slots
+    ]
+    sentences = (
+        [f"It overflows {count(len(slots), 'magazine')} by {count(sum(slots), 'slot')} in all."]
+        if slots
+        else []
+    )
+    limit = scenario.limit
+    if limit is not None and (
+        over := [s.utilization - limit for s in plan.stations if s.utilization > limit]
+    ):
+        level = Units(scenario, "minimax").level
+        sentences.append(
+            f"It loads {count(len(over), 'station')} above the limit of {level(limit)}, "
+            f"by up to {level(max(over))}."
+        )
+    return " ".join(sentences)
+
+
+def operations_by_key(scenario: Scenario) -> dict[Key, tuple[Part, Operation]]:
+    return {(part.name, operation.name): (part, operation) for part, operation in scenario.operations()}
+
+
+def routes(scenario: Scenario, plan: Plan) -> dict[str, dict[str, list[str]]]:
+    """{part: {station: operations}}, with the stations in line order."""
+    found: dict[str, dict[str, list[str]]] = {part.name: {} for part in scenario.parts}
+    for station in plan.stations:
+        for part, operation in station.operations:
+            found[part].setdefault(station.name, []).append(operation)
+    return found
