@@ -11,7 +11,7 @@ from cpload.settings import METHODS, Settings
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-def _stacked(*decorators: Decorator) -> Decorator:
+def stacked(*decorators: Decorator) -> Decorator:
     def apply(function: Callable[..., Any]) -> Callable[..., Any]:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -20,7 +20,7 @@ def _stacked(*decorators: Decorator) -> Decorator:
     return apply
 
 
-file_options = _stacked(
+file_options = stacked(
     click.option("--stations", type=int, metavar="M", help="Use a line of M identical stations."),
     click.option("--slots", type=int, metavar="C", help="Slots in each station's magazine."),
     click.option("--period", metavar="L", help="Time available on one machine."),
@@ -28,7 +28,7 @@ file_options = _stacked(
     click.option("--columns", metavar="ROLE=HEADER,...", help="What a table's columns mean."),
 )
 
-goal_options = _stacked(
+goal_options = stacked(
     click.option(
         "--objective",
         type=click.Choice(OBJECTIVES),
@@ -40,7 +40,7 @@ goal_options = _stacked(
     click.option("--max-utilization", metavar="K", help="No station may be above K, such as 0.95."),
 )
 
-search_options = _stacked(
+search_options = stacked(
     click.option(
         "--method",
         type=click.Choice(METHODS),
@@ -67,12 +67,12 @@ search_options = _stacked(
     click.option("--workers", type=int, metavar="N", help="Cores to use.  [default: all]"),
 )
 
-start_options = _stacked(
+start_options = stacked(
     click.option("--start", metavar="PLAN", help="Begin from this plan, and list what changes."),
     click.option("--max-moves", type=int, metavar="K", help="Move at most K operations of the start plan."),
 )
 
-output_options = _stacked(
+output_options = stacked(
     click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else."),
     click.option(
         "--out", multiple=True, metavar="FILE", help="Write .json, .html, .xlsx or .csv. Repeatable."
@@ -80,6 +80,6 @@ output_options = _stacked(
     click.option("--details", is_flag=True, help="Show every station, tool and route of a big line."),
 )
 
-solve_options = _stacked(
+solve_options = stacked(
     click.argument("file"), goal_options, search_options, file_options, start_options, output_options
 )
