@@ -80,18 +80,21 @@ def read_plan(path: Name, scenario: Scenario | None = None) -> dict[Key, str]:
 
     With the `scenario`, names that a spreadsheet has altered (010 to 10) are matched to its own.
     """
-    from cpload.formats.plans import read_result, read_table
-
     with files.blamed(path):
         data = files.read_bytes(Path(path))
         if files.extension(Path(path), (".json", *TABLES), "reads a plan from") == ".json":
+            from cpload.formats.result import read_result
+
             return read_result(files.decode(data)[0])
+        from cpload.formats.tables.plan import read_table
+
         return read_table(Path(path), data, scenario)
 
 
 def write_scenario(scenario: Scenario, path: Name) -> None:
-    """Write a scenario in the format of the extension. A format that would lose something is refused."""
-    from cpload.formats.writers import dumps
+    """Write a scenario as TOML, JSON or XLSX, with nothing lost."""
+    from cpload.formats.writers import LOSSLESS, dumps
 
     with files.blamed(path):
-        files.write_atomically(path, dumps(scenario, Path(path)))
+        kind = files.extension(Path(path), LOSSLESS, "writes a whole scenario as")
+        files.write_atomically(path, dumps(scenario, kind)[0])

@@ -145,7 +145,7 @@ def _remedy_for(key: str, kind: str) -> str:
 
 
 def to_document(scenario: Scenario) -> dict[str, Any]:
-    """Plain dicts and lists, without defaults. Numbers are int or Decimal; Fraction if no decimal is exact."""
+    """Plain dicts and lists, without defaults. A number is an int, a Decimal, or else a Fraction."""
     top = {key: getattr(scenario, key) for key in ("name", "period", "objective", "max_utilization", "tools")}
     return {
         "format": FORMAT,

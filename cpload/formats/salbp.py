@@ -58,16 +58,25 @@ def read_alb(text: str, name: str) -> Draft:
 
 
 def dumps_alb(scenario: Scenario) -> str:
-    """The first part's times and arcs, with its operations numbered as listed."""
-    part = scenario.parts[0]
-    numbers = {operation.name: number for number, operation in enumerate(part.operations, 1)}
+    times, arcs = _numbered_tasks(scenario.parts[0])
     sections = {
-        "number of tasks": [str(len(numbers))],
+        "number of tasks": [str(len(times))],
         "number of stations": [str(len(scenario.stations))],
-        "task times": [f"{numbers[op.name]} {digits(op.time)}" for op in part.operations],
-        "precedence relations": [f"{numbers[before]},{numbers[after]}" for before, after in part.arcs],
+        "task times": [f"{task} {time}" for task, time in enumerate(times, 1)],
+        "precedence relations": arcs,
     }
     return "".join("\n".join([f"<{name}>", *lines, "", ""]) for name, lines in sections.items()) + "<end>\n"
+
+
+def dumps_in2(scenario: Scenario) -> str:
+    times, arcs = _numbered_tasks(scenario.parts[0])
+    return "\n".join([str(len(times)), *times, *arcs, "-1,-1", ""])
+
+
+def _numbered_tasks(part: Part) -> tuple[list[str], list[str]]:
+    numbers = {operation.name: number for number, operation in enumerate(part.operations, 1)}
+    arcs = [f"{numbers[before]},{numbers[after]}" for before, after in part.arcs]
+    return [digits(operation.time) for operation in part.operations], arcs
 
 
 @contextmanager

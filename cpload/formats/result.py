@@ -1,12 +1,10 @@
-"""Plans: a result file, or a table with the columns part, operation and station."""
-
-from pathlib import Path
+"""The plan in a result file."""
 
 from cpload.errors import InputError, show
 from cpload.formats import syntax
 from cpload.formats.document import as_names, check_format
 from cpload.formats.files import unix_lines
-from cpload.scenario import Key, Scenario
+from cpload.scenario import Key
 from cpload.values import label
 
 _FIELDS = ("part", "operation", "station")
@@ -27,17 +25,11 @@ def read_result(text: str) -> dict[Key, str]:
                 raise InputError("the entry is incomplete", "Give it a part, an operation and a station.")
             part, operation, station = (label(as_names(row[field]), field) for field in _FIELDS)
             if (part, operation) in plan:
-                raise _twice(part, operation)
+                raise InputError(
+                    f"operation {show(operation)} of part {show(part)} is listed twice", "Remove one."
+                )
         except InputError as error:
             place = f"assignment no. {index + 1}"
             raise error.at(place).at(syntax.line_of(text, ".json", ("assignment", index))) from None
         plan[part, operation] = station
     return plan
-
-
-def _twice(part: str, operation: str) -> InputError:
-    return InputError(f"operation {show(operation)} of part {show(part)} is listed twice", "Remove one.")
-
-
-def read_table(path: Path, data: bytes, scenario: Scenario | None) -> dict[Key, str]:
-    raise InputError("plans as tables cannot be read yet")

@@ -1,0 +1,41 @@
+"""`cpload convert`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from cpload.cli.common import Request, tell
+from cpload.cli.example import locate
+from cpload.cli.options import file_options, goal_options
+from cpload.formats import files, writers
+from cpload.formats.document import digits
+
+
+@click.command("convert")
+@click.argument("file")
+@click.argument("target", metavar="OUT")
+@goal_options
+@file_options
+def command(target: str, **options: Any) -> None:
+    """Write a scenario in another format, picked by the extension of OUT.
+
+    \b
+    .toml .json .xlsx     the whole scenario, with nothing lost
+    .csv .tsv .alb .in2   only a line that they can describe
+    .lp .mps              the paper's formulation, for another solver
+
+    For a workbook to fill in: cpload convert example:machining template.xlsx
+    """
+    request = Request(**options)
+    with files.blamed(target):
+        kind = files.extension(Path(target), writers.LOSSLESS + writers.PARTIAL + writers.MODELS, "writes")
+    files.check_writable(target, [locate(request.file), request.precedence])
+    source = request.read()
+    with files.blamed(target):
+        content, warnings = writers.dumps(source.scenario, kind)
+    files.write_atomically(target, content)
+    if source.cycle_time and source.scenario.period is None:
+        warnings.append(f"The cycle time is left out. To keep it, add --period {digits(source.cycle_time)}")
+    for line in (*source.notes, *(f"Warning: {warning}" for warning in warnings), f"Wrote {target}"):
+        tell(line)

@@ -1,0 +1,1 @@
+"""Spreadsheets: bytes -> sheets of cells -> tables with known columns -> a scenario."""

@@ -1,0 +1,85 @@
+"""What a header says, whatever its case, spacing and accents."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from cpload.formats.tables import vocabulary as known
+
+_FILLERS = ("immediate", "immediately", "direct", "required", "list")
+_ALL = {
+    *known.STATION,
+    *(word for roles in (known.ROLES, known.ARCS) for role in roles.values() for word in role),
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    """`words` leave out the unit. `keys` are the spellings to look up: whole, then without extras."""
+
+    text: str
+    words: tuple[str, ...]
+    unit: str
+    keys: tuple[str, ...]
+
+    def rank(self, synonyms: tuple[str, ...]) -> int | None:
+        return next((synonyms.index(key) for key in self.keys if key in synonyms), None)
+
+    @property
+    def is_time(self) -> bool:
+        if set(self.words) & set(known.OTHER_TIMES):
+            return False
+        if not self.words:
+            return bool(self.unit)  # "Minutes"
+        key = self.keys[0]
+        return key in known.ROLES["time"] or key.endswith("time") or self.qualifier != self.words
+
+    @property
+    def qualifier(self) -> tuple[str, ...]:
+        """The words beside "time"."""
+        return tuple(word for word in self.words if word not in known.ROLES["time"])
+
+    @property
+    def product(self) -> str:
+        """The name of the product whose times stand under this header, as the user spelled it."""
+        pieces = re.split(r"[\s_()\[\]:]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text))
+        return " ".join(piece for piece in pieces if set(words_of(piece)) & set(self.qualifier)) or self.text
+
+
+def words_of(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200]).replace("#", " no ").replace("ı", "i")
+    bare = "".join(
+        letter for letter in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(letter)
+    )
+    return re.findall(r"[^\W\d_]+|\d+", bare.casefold())
+
+
+def key_of(text: str) -> str:
+    return "".join(words_of(text))
+
+
+@lru_cache(maxsize=4096)
+def header(text: str) -> Header:
+    words, unit = words_of(text), ""
+    if words[-2:] in (["h", "mm"], ["hh", "mm"]):
+        words[-2:] = ["h"]
+    elif words[-2:] in (["m", "ss"], ["mm", "ss"]):
+        words = words[: -3 if words[-3:-2] in (["h"], ["hh"]) else -2]
+    if words[-1:] in (["pc"], ["pcs"], ["piece"], ["unit"], ["part"]) and re.search(
+        r"/|\bper\b", text.lower()
+    ):
+        words = [word for word in words[:-1] if word != "per"]
+    # A last "s" or "h" on its own may be a product, as in "Model S".
+    if words and words[-1] in known.SECONDS and (len(words[-1]) > 1 or not re.search(r" [SH]$", text)):
+        unit = known.SECONDS[words.pop()]
+        words = words[:-1] if words[-1:] == ["in"] else words
+    outside = words_of(re.sub(r"[(\[].*", "", text[:200], flags=re.DOTALL))
+    plain = [word for word in outside if word not in _FILLERS]
+    return Header(text, tuple(words), unit, ("".join(words), key_of(text), "".join(plain)))
+
+
+def is_known(text: str) -> bool:
+    """Whether a cell looks like one header, and not like several that were left unsplit."""
+    found = header(text.strip())
+    return bool(_ALL.intersection(found.keys)) or (found.is_time and not re.search(r"[,;\t|]", text))

@@ -1,0 +1,188 @@
+"""Find the routing among the sheets, and settle what each of its columns means."""
+
+import difflib
+import re
+import shlex
+from collections.abc import Iterator
+
+from cpload.errors import InputError, show, suggest
+from cpload.formats.tables import vocabulary as known
+from cpload.formats.tables.headers import Header, header, key_of
+from cpload.formats.tables.names import Names, items_in, loose
+from cpload.formats.tables.sheet import Broken, Sheet, shown
+from cpload.formats.tables.table import Chosen, Table, assign, find_table, likely_header, listing
+
+LISTS = ("predecessors", "successors", "tools", "stations")
+_BY_NAME = {role: words for role, words in known.ROLES.items() if role != "time"}
+
+
+def sheet_kind(sheet: Sheet) -> str:
+    key = key_of(sheet.name)
+    return next((kind for kind, names in known.SHEET_NAMES.items() if key in names), "")
+
+
+def find_routing(sheets: list[Sheet], chosen: Chosen, title: str | None) -> Table:
+    if title is not None:
+        names = [sheet.name for sheet in sheets if sheet.name]
+        if not (sheets := [sheet for sheet in sheets if loose(sheet.name) == loose(title)]):
+            raise InputError(f"there is no sheet {show(title)}", suggest(title, names, "Leave sheet= out."))
+    tables = [table for sheet in sheets if (table := find_table(sheet, lambda row: _match(row, chosen)))]
+    if not tables:
+        raise _unrecognized(sheets, chosen)
+    best = max(map(_claim, tables))
+    table, *rivals = (table for table in tables if _claim(table) == best)
+    if rivals:
+        raise InputError(
+            f"the sheets {listing(found.sheet.name for found in (table, *rivals))} each hold a routing",
+            f"Choose one with {_flag([('sheet', table.sheet.name)])}, or join them with a part column.",
+        )
+    if "time" not in chosen:
+        _check_times(table)
+    _choose_operation(table)
+    table.keep_best(role for role in known.ROLES if role not in (*LISTS, "time"))
+    _check_unread(table, chosen)
+    return table
+
+
+def _claim(table: Table) -> tuple[bool, bool, bool]:
+    kind = sheet_kind(table.sheet)
+    return not table.sheet.hidden, kind == "routing", not kind
+
+
+def _match(headers: list[Header], chosen: Chosen) -> dict[str, list[int]] | None:
+    columns = _roles(headers, chosen)
+    return columns if columns and "operation" in columns and "time" in columns else None
+
+
+def _roles(headers: list[Header], chosen: Chosen) -> dict[str, list[int]] | None:
+    if (columns := assign(headers, _BY_NAME, chosen)) is None:
+        return None
+    taken = {column for found in columns.values() for column in found}
+    free = {column: found for column, found in enumerate(headers) if column not in taken}
+    for column, found in free.items():  # "Tool 1", "Tool 2"
+        for role in LISTS:
+            if role not in chosen and re.sub(r"(?<=\D)\d+$", "", found.keys[2]) in known.ROLES[role]:
+                columns.setdefault(role, []).append(column)
+    times = [column for column, found in free.items() if found.is_time]
+    products = [c for c, found in free.items() if len(found.words) > 1 and found.words[0] in known.PRODUCTS]
+    if "time" not in columns and (times or len(products) > 1):
+        columns["time"] = times or products
+    return columns
+
+
+def _check_times(table: Table) -> None:
+    """Several time columns are products only if each is plainly named after one."""
+    columns = table.columns["time"]
+    qualifiers = [table.headers[column].qualifier for column in columns]
+    plain = all(words and not set(words) & set(known.KINDS_OF_TIME) for words in qualifiers)
+    trials = all("".join(words).isdigit() for words in qualifiers)
+    if len(columns) > 1 and (trials or not plain or "part" in table.columns):
+        titles = [("time", table.headers[column].text) for column in columns]
+        raise table.fault(
+            f"the columns {table.titles(columns)} could each be the time",
+            f"Choose one with {_flag(titles[:1])}. If each is a product, type {_flag(titles)}",
+        )
+
+
+def _choose_operation(table: Table) -> None:
+    """Of "No.", "Task" and "Name", the operation is the one that the links name. Another describes it."""
+    candidates = table.columns["operation"]
+    if len(candidates) == 1:
+        return
+    linking = [column for role in LISTS[:2] for column in table.columns.get(role, ())]
+    links = {loose(word) for column in linking for word in _mentions(table, column)}
+
+    def merit(column: int) -> tuple[int, bool]:
+        names = [loose(text) for row in table.rows if (text := shown(row.at(column)))]
+        is_name = table.headers[column].rank(known.OPERATION_NAMES) is not None
+        worded = not any(letter.isdigit() for name in names for letter in name)
+        repeats = len(set(names)) < len(names) and worded and "part" not in table.columns
+        return len(links.intersection(names)), bool(names) and not is_name and not repeats
+
+    best = max(candidates, key=merit)
+    if sum(table.headers[column].keys == table.headers[best].keys for column in candidates) > 1:
+        raise table.fault(f"two columns are headed {table.titles([best])}", "Rename or delete one.")
+    table.columns["operation"] = [best]
+    others = [c for c in candidates if c != best and table.headers[c].rank(known.COUNTERS) is None]
+    if others:
+        table.columns.setdefault("description", others[-1:])
+
+
+def _mentions(table: Table, column: int) -> Iterator[str]:
+    for cell in {row.at(column) for row in table.rows}:
+        for item, _ in () if isinstance(cell, Broken) else items_in(cell):
+            yield from (item, *item.split())
+
+
+def _check_unread(table: Table, chosen: Chosen) -> None:
+    """A column that would change the answer must not be passed over for the spelling of its header."""
+    for column in table.unread():
+        found = table.headers[column]
+        role = _misspelt(found, table)
+        if not role and not any(role in table.columns for role in LISTS[:2]) and _links(table, column):
+            role = "predecessors"
+        if role and role not in chosen:
+            raise table.fault(
+                f"the column {show(found.text)} looks like {role}, but its header is not a known one",
+                f"Read it with {_flag([(role, found.text)])}, or skip it with {_flag([('ignore', found.text)])}",
+                column=column,
+            )
+
+
+def _misspelt(found: Header, table: Table) -> str:
+    for role in (*LISTS[:3], "volume", "slots"):
+        near = difflib.get_close_matches(found.keys[0], known.ROLES[role][:2], cutoff=0.8)
+        within = role != "tools" and set(found.words) & set(known.ROLES[role][:3])
+        if role not in table.columns and (near or within):
+            return role
+    return ""
+
+
+def _links(table: Table, column: int) -> bool:
+    """Whether a column holds nothing but names of other operations, with none on some row."""
+    names = Names("operation", (table.text(row, "operation") for row in table.rows))
+    linked = 0
+    for row in table.rows:
+        if own := table.text(row, "operation"):
+            try:
+                listed = names.many(row.at(column))
+            except InputError:
+                return False
+            if own in listed:
+                return False
+            linked += bool(listed)
+    return len(table.rows) / 3 < linked < len(table.rows) and linked > 1
+
+
+def _unrecognized(sheets: list[Sheet], chosen: Chosen) -> InputError:
+    sheet, row, titles = likely_header(sheets)
+    headers, found = [header(title) for title in titles], f"The headers found are {listing(titles)}"
+    for role, wanted in chosen.items():
+        for title in wanted:
+            if assign(headers, {}, {role: [title]}) is None:
+                problem = f"--columns names {show(title)}, which is no header. {found}"
+                return InputError(problem, suggest(title, titles, "Use one of them."), sheet.place(row))
+    if len(titles) < 2:
+        problem = f"no table was found: the first row is {listing(titles)}"
+        return InputError(problem, "Separate the columns with commas, semicolons or tabs.", sheet.place(row))
+    columns = _roles(headers, chosen) or {}
+    missing = [role for role in ("operation", "time") if role not in columns]
+    taken = {column for some in columns.values() for column in some}
+    spare = [title for column, title in enumerate(titles) if column not in taken]
+    wanted = [
+        *missing,
+        *(["predecessors"] if "predecessors" not in columns and spare[len(missing) :] else []),
+    ]
+    guess = [(role, title) for role, some in chosen.items() for title in some]
+    guess += zip(wanted, [*spare, "HEADER", "HEADER"], strict=False)
+    remedy = f"Say which header has which role, as in {_flag(guess)}"
+    if any(re.fullmatch(r"[\d.,:]+", title) for title in titles):
+        remedy = "Put a row of headers above the data, such as: operation, time, predecessors"
+    problem = f"no column for the {' or the '.join(missing) or 'routing'} was recognized. {found}"
+    return InputError(problem, remedy, sheet.place(row))
+
+
+def _flag(pairs: list[tuple[str, str]]) -> str:
+    text = ",".join(f"{role}={' '.join(title.split())[:60]}" for role, title in pairs)
+    text = "".join(filter(str.isprintable, text))
+    return "--columns " + (shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"')

@@ -1,0 +1,112 @@
+"""Names and lists of names in cells. Double quotes make any text one name, exactly as written."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+from cpload.errors import InputError, show, suggest
+from cpload.formats.cells import unguard
+from cpload.formats.tables.sheet import Broken, Cell, Figure, shown
+from cpload.formats.tables.vocabulary import NOTHING
+
+_QUOTED = r'"((?:[^"]|"")*+)"'
+_ITEM = re.compile(rf"\s*+(?:{_QUOTED}\s*(?=[,;|\r\n]|$)|([^,;|\r\n]+))")
+_JOINTS = re.compile(r"(?:\s+and\s|[\s/+&])+")
+
+
+def quote(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def name_in(cell: Cell) -> str:
+    if isinstance(cell, Broken):
+        raise cell.error()
+    text = shown(cell)
+    if text.startswith("'") and isinstance(cell, str) and unguard(cell) != cell:
+        return unguard(cell)
+    if text.startswith('"') and (quoted := re.fullmatch(_QUOTED, text)):
+        return quoted[1].replace('""', '"')
+    return text
+
+
+def items_in(cell: Cell) -> list[tuple[str, bool]]:
+    """The pieces between commas, semicolons, bars and line ends, and whether each was in quotes."""
+    if isinstance(cell, Broken):
+        raise cell.error()
+    text = unguard(shown(cell))
+    if text[:1] + text[-1:] in ("[]", "{}", "()") and not re.search(r"[][(){}]", text[1:-1]):
+        text = re.sub(r"'([^',]*)'", r"\1", text[1:-1])  # a list as a program prints it
+    return [
+        (item[2].strip(), False) if item[1] is None else (item[1].replace('""', '"'), True)
+        for item in _ITEM.finditer(text.strip())
+    ]
+
+
+def loose(name: str) -> str:
+    """What is left of a name after a spreadsheet or a typist: 010, 10 and 10.0 are the same."""
+    key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    if number := re.fullmatch(r"(\d+)(?:\.(\d+))?", key):
+        return f"{number[1].lstrip('0') or 0}.{(number[2] or '').rstrip('0')}"
+    return key
+
+
+class Names:
+    """The names of one kind that cells may refer to."""
+
+    def __init__(self, kind: str, names: Iterable[str], advice: str = "") -> None:
+        self.kind, self.names, self.advice = kind, dict.fromkeys(names), advice
+        self.aliases: dict[str, str] = {}
+
+    @cached_property
+    def _loosely(self) -> dict[str, str | None]:
+        found: dict[str, str | None] = {}
+        for name in self.names:
+            key = loose(name)
+            found[key] = None if key in found else name
+        return {loose(alias): name for alias, name in self.aliases.items()} | found
+
+    def find(self, text: str) -> str | None:
+        return text if text in self.names else self._loosely.get(loose(text))
+
+    def one(self, cell: Cell) -> str:
+        if not (text := name_in(cell)):
+            raise InputError(f"the {self.kind} is missing", "Fill in the cell.")
+        if (name := self.find(text)) is None:
+            raise self._unknown(text)
+        return name
+
+    def many(self, cell: Cell) -> list[str]:
+        """The names that a cell lists, each once. `-`, `0` and the like mean none, unless they are names."""
+        text, items = shown(cell), items_in(cell)
+        if not text:
+            return []
+        if text in self.names and not (items and items[0][1]):
+            if len(items) > 1 and all(self.find(item) for item, _ in items):
+                remedy = "Put the name in double quotes, or put semicolons between the names."
+                raise InputError(f"{show(text)} could be one {self.kind} or several", remedy)
+            return [text]
+        if isinstance(cell, Figure) and text.casefold() not in NOTHING and self.find(text) is None:
+            raise self._unknown(text, number=cell.value % 1 != 0 or cell.value > 999 or bool(cell.unit))
+        return list(dict.fromkeys(name for item, exact in items for name in self._split(item, exact)))
+
+    def _split(self, item: str, exact: bool) -> list[str]:
+        if (name := self.find(item)) is not None:
+            return [name]
+        if not exact and item.casefold() in NOTHING:
+            return []
+        words = [item] if exact else [word for word in _JOINTS.split(item) if word]
+        names = [self.find(word) for word in words]
+        if not any(names):
+            raise self._unknown(item, number=bool(re.fullmatch(r"\d+\.\d+", item)))
+        if None in names:
+            raise self._unknown(words[names.index(None)])
+        return [name for name in names if name]
+
+    def _unknown(self, text: str, *, number: bool = False) -> InputError:
+        if number:
+            return InputError(
+                f"unknown {self.kind} {show(text)}, perhaps a list such as 1,2 that became a number",
+                "Format the cell as Text and type it again, with semicolons: 1; 2",
+            )
+        return InputError(f"unknown {self.kind} {show(text)}", suggest(text, self.names, self.advice))

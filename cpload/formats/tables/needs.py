@@ -1,0 +1,63 @@
+"""What a routing's operations need: their tools, and the stations that they may run on."""
+
+import re
+
+from cpload.errors import InputError, show
+from cpload.formats.source import numbered
+from cpload.formats.tables.names import Names, items_in, loose
+from cpload.formats.tables.sheet import Cell, Figure, Row, shown
+from cpload.formats.tables.table import Table
+from cpload.formats.tables.vocabulary import NOTHING
+from cpload.scenario import MAX_STATIONS, Station
+
+
+def tools_named(table: Table) -> dict[str, int]:
+    """Without a sheet of tools, every name in the tools column is a tool of one slot."""
+    found: dict[str, str] = {}
+    for row in table.rows:
+        for column in table.columns.get("tools", ()):
+            for name, exact in table.read(row, column, _tools_in):
+                found.setdefault('"' + name if exact else loose(name), name)
+    # "drill tap" is two tools if each also stands alone.
+    joined = [key for key in found if " " in key and all(loose(word) in found for word in key.split())]
+    return dict.fromkeys((name for key, name in found.items() if key not in joined), 1)
+
+
+def _tools_in(cell: Cell) -> list[tuple[str, bool]]:
+    text, items = shown(cell), items_in(cell)
+    number = isinstance(cell, Figure) and (cell.value % 1 != 0 or cell.unit)
+    if number or ('"' not in text and re.search(r"[^\d\s,;][^,;]*?\d,\d", text[:1000])):
+        remedy = "Put semicolons between tools, and double quotes around a name that holds a comma."
+        raise InputError(f"{show(text)} could be one tool or two", remedy)
+    tools = []
+    for item, exact in items:
+        if not exact and re.fullmatch(r"(?:T?\d+[\s/+&]+)+T?\d+", item, re.IGNORECASE) and _is_list(item):
+            tools += [(word, False) for word in re.split(r"[\s/+&]+", item)]
+        elif exact or item.casefold() not in NOTHING:
+            tools.append((item, exact))
+    return tools
+
+
+def _is_list(numbers: str) -> bool:
+    """T1/T2 and 3 4 are lists, but 3/8 is a size."""
+    return "/" not in numbers or numbers[0] in "Tt"
+
+
+def station_names(stations: list[Station]) -> Names:
+    """A station also answers to its position: 2, M2 or Station 2."""
+    advice = "" if stations else "Stations are numbered M1, M2 and so on, unless a sheet Stations names them."
+    names = Names("station", (station.name for station in stations or numbered(MAX_STATIONS)), advice)
+    prefixes = ("", "S", "WS", "Station ", "Machine ") if not stations else ("",)
+    for position, name in enumerate(names.names, 1):
+        if not stations or re.findall(r"\d+", name) in ([], [str(position)]):  # 3 must not mean "M5"
+            names.aliases.update({f"{prefix}{position}": name for prefix in prefixes})
+    return names
+
+
+def listed_in(table: Table, row: Row, role: str, names: Names) -> list[str]:
+    found = []
+    for column in table.columns.get(role, ()):
+        text = shown(row.at(column))
+        if not (role == "stations" and text.casefold() in ("all", "any", "*") and text not in names.names):
+            found += table.read(row, column, names.many)
+    return list(dict.fromkeys(found))

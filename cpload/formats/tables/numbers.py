@@ -1,0 +1,107 @@
+"""Numbers and times as people type them. What could mean two things is refused."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from cpload.errors import InputError, show
+from cpload.formats.tables.sheet import Broken, Cell, Figure, Row, shown
+from cpload.formats.tables.table import Table
+from cpload.formats.tables.vocabulary import SECONDS
+from cpload.values import exact, whole
+
+IN_SECONDS = {"ms": Fraction(1, 1000), "s": 1, "min": 60, "h": 3600, "h:mm:ss": 1, "m:ss": 1, "h:mm": 1}
+
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?")
+_EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])\d+)?")
+_CLOCK = re.compile(r"(?:(\d{1,9}):(?=[0-5]?\d:))?(\d{1,9}):([0-5]\d(?:[.,]\d{1,30})?)")
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
+
+
+class Numbers:
+    """Reads one column. Whether 1,250 is a decimal is learnt from the column, else from its table."""
+
+    def __init__(self, table: Table, column: int | None, what: str, others: Iterable[int] = ()) -> None:
+        self.table, self.column, self.what = table, column, what
+        self.unit = table.headers[column].unit if column is not None else ""
+        self.marks = _decimal_marks(table, [column]) or _decimal_marks(table, others)
+        self.notes: list[str] = []
+
+    def number(self, row: Row) -> Fraction | None:
+        return self.table.read(row, self.column, self._number)
+
+    def count(self, row: Row, least: int = 0) -> int | None:
+        return self.table.read(row, self.column, self._count, least)
+
+    def time(self, row: Row) -> tuple[Fraction, str] | None:
+        """A value and its unit: that of the cell, else of the header, else ""."""
+        return self.table.read(row, self.column, self._time)
+
+    def _count(self, cell: Cell, least: int) -> int | None:
+        value = self._value(cell)
+        return None if value is None else whole(value, self.what, least=least)
+
+    def _number(self, cell: Cell) -> Fraction | None:
+        value = self._value(cell)
+        return None if value is None else exact(value, self.what)
+
+    def _time(self, cell: Cell) -> tuple[Fraction, str] | None:
+        if isinstance(cell, Figure) and cell.unit:
+            return exact(cell.value, self.what), cell.unit
+        unit, text = self.unit, shown(cell)[:100].lstrip("'")
+        if isinstance(cell, str) and (clock := _CLOCK.fullmatch(text)):
+            seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + Fraction(clock[3].replace(",", "."))
+            if clock[1]:
+                return seconds, "h:mm:ss"
+            return (seconds * 60, "h:mm") if unit == "h" else (seconds, "m:ss")
+        if isinstance(cell, str) and (found := _WITH_UNIT.fullmatch(text)) and found[2].lower() in SECONDS:
+            cell, unit = found[1], SECONDS[found[2].lower()]
+        value = self._number(cell)
+        return None if value is None else (value, unit)
+
+    def _value(self, cell: Cell) -> Decimal | None:
+        if isinstance(cell, Broken):
+            raise cell.error()
+        if isinstance(cell, Figure) and not cell.unit:
+            return cell.value
+        text = shown(cell).lstrip("'").replace("−", "-")
+        if text in ("", "-", "–", "—"):
+            return None
+        if _EITHER.fullmatch(text):
+            return self._either(text)
+        if len(text) < 200 and _PLAIN.fullmatch(text):
+            return Decimal(text.replace(",", "."))
+        if len(text) < 200 and (grouped := _GROUPED.fullmatch(text)):
+            return Decimal(text.replace(grouped[1], "").replace(",", "."))
+        raise InputError(f"{self.what} is {show(text)}, which is not a number", "Write a number such as 4.5.")
+
+    def _either(self, text: str) -> Decimal:
+        mark = text[-4]
+        decimal, thousands = Decimal(text.replace(",", ".")), Decimal(text.replace(mark, ""))
+        if mark == "." and self.table.sheet.separator == "," and self.marks != {","}:
+            return decimal
+        if len(self.marks) != 1:
+            clear = f"{text[:-1] if text.endswith('0') else text + '0'} or {thousands}"
+            raise InputError(f"{self.what} {show(text)} could be {decimal} or {thousands}", f"Write {clear}.")
+        value = decimal if mark in self.marks else thousands
+        if not self.notes:
+            style = "comma" if "," in self.marks else "point"
+            self.notes.append(f"Read {text} as {value.normalize():f}: other cells have a decimal {style}.")
+        return value
+
+
+def _decimal_marks(table: Table, columns: Iterable[int | None]) -> set[str]:
+    """The decimal marks that text cells show beyond doubt."""
+    marks = set()
+    for column in columns:
+        for text in {shown(cell)[:200] for row in table.rows if isinstance(cell := row.at(column), str)}:
+            text = found[1] if (found := _WITH_UNIT.fullmatch(text)) else text
+            if _EITHER.fullmatch(text):
+                continue
+            if _PLAIN.fullmatch(text):
+                marks.update(mark for mark in ".," if mark in text)
+            elif grouped := _GROUPED.fullmatch(text):
+                marks.update(grouped[2] or {".": ",", ",": "."}.get(grouped[1], ""))
+    return marks
