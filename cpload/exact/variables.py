@@ -1,0 +1,124 @@
+"""The variables of the ordered model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from cpload.exact.sat import FALSE, TRUE, Model, value
+from search.instance import Instance, Stations
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What is known of the plans sought: each station's load, and each operation's window of stations."""
+
+    least: list[int]
+    most: list[int]
+    earliest: list[int]
+    latest: list[int]
+
+
+class Variables:
+    """`by[op][k]` says that the operation is on station k or earlier; outside its window, as a constant.
+
+    All else follows from these, and is made only if a constraint asks for it.
+    """
+
+    def __init__(self, instance: Instance, frame: Frame, hint: Stations | None) -> None:
+        self.instance, self.frame = instance, frame
+        self.model = Model(hinted=hint is not None)
+        self.hint = hint or frame.earliest
+        self.by: list[list[int]] = []
+        self.loads: list[int] = []  # made by constraints.loads
+        self._on: dict[int, dict[int, int]] = {}
+
+    def create(self) -> Iterator[None]:
+        instance, model = self.instance, self.model
+        for op in range(instance.size):
+            last = self.frame.latest[op]
+            by, before = [FALSE] * last + [TRUE] * (instance.stations - last), FALSE
+            for station in self.window(op):
+                fits = instance.footprints[op] <= instance.magazine[station]
+                if fits and instance.allowed[op] >> station & 1:
+                    now = TRUE if station == last else model.boolean(self.hint[op] <= station)
+                    model.any_of([~before, now])
+                    before = now
+                by[station] = before
+            model.any_of([before])
+            self.by.append(by)
+            yield
+
+    def window(self, op: int) -> range:
+        return range(self.frame.earliest[op], self.frame.latest[op] + 1)
+
+    def on(self, op: int, station: int) -> int:
+        """The literal that says the operation is on this station."""
+        if op not in self._on:
+            self._on[op] = self._places(op)
+        return self._on[op].get(station, FALSE)
+
+    def any_on(self, operations: Sequence[int], station: int) -> int:
+        """A literal that is true if any of these operations is on the station."""
+        literals = [literal for op in operations if (literal := self.on(op, station)) != FALSE]
+        if TRUE in literals:
+            return TRUE
+        if len(literals) < 2:
+            return literals[0] if literals else FALSE
+        some = self.model.boolean(any(map(self.model.hint, literals)))
+        for literal in literals:
+            self.model.any_of([~literal, some])
+        return some
+
+    def amounts_on(self, station: int, amounts: Sequence[int]) -> list[tuple[int, int]]:
+        """Terms that add up the amounts of the operations on this station."""
+        return [(amounts[op], self.on(op, station)) for op in self._candidates[station] if amounts[op]]
+
+    def amounts_by(self, station: int, amounts: Sequence[int]) -> list[tuple[int, int]]:
+        """Terms that add up the amounts of the operations on this station and before it."""
+        terms = []
+        for chain in self.chains:
+            steps = [(amounts[op], self.by[op][station]) for op in chain if amounts[op]]
+            terms += [step for step in steps if step[1] == TRUE]
+            steps = [step for step in steps if step[1] not in (TRUE, FALSE)]
+            terms += steps if len(steps) < 2 else [(1, self.model.staircase(steps))]
+        return terms
+
+    @cached_property
+    def chains(self) -> list[list[int]]:
+        """Paths through the precedence graph that between them hold each operation once."""
+        ending: dict[int, list[int]] = {}
+        for op, before in enumerate(self.instance.before):
+            last = next((earlier for earlier in reversed(before) if earlier in ending), -1)
+            ending[op] = ending.pop(last, [])
+            ending[op].append(op)
+        return list(ending.values())
+
+    def stations(self, solution: Sequence[int]) -> list[int]:
+        return [
+            next(station for station in self.window(op) if value(solution, by[station]))
+            for op, by in enumerate(self.by)
+        ]
+
+    @cached_property
+    def _candidates(self) -> list[list[int]]:
+        candidates: list[list[int]] = [[] for _ in range(self.instance.stations)]
+        for op in range(self.instance.size):
+            for station in self.window(op):
+                candidates[station].append(op)
+        return candidates
+
+    def _places(self, op: int) -> dict[int, int]:
+        places, before = {}, FALSE
+        for station in self.window(op):
+            now = self.by[op][station]
+            if now == before:
+                continue
+            if before == FALSE or now == TRUE:
+                places[station] = now if before == FALSE else ~before
+            else:
+                places[station] = self.model.boolean(self.hint[op] == station)
+                self.model.exactly_one([before, places[station], ~now])
+            before = now
+        if len(places) > 3:
+            self.model.exactly_one(list(places.values()))
+        return places
