@@ -1,6 +1,7 @@
 """The console's table of stations, with a bar for the load and one for the magazine."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -64,7 +65,7 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], units: Units
     )
     fill_width = max(4, room // 3) if magazines else 0
     load_width = max(4, room - fill_width)
-    top = max(max(load.utilization for _, load in pairs), units.shares) or 1
+    top = max(Fraction(units.shares), *(load.utilization for _, load in pairs)) or Fraction(1)
     ceiling = limit if limit is not None else 1 if units.shares else top
 
     table = Table(box=None, pad_edge=False, header_style="bold", padding=(0, 1))

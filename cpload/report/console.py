@@ -56,6 +56,9 @@ def print_facts(console: Console, facts: Sequence[summary.Fact]) -> None:
 def print_wrapped(console: Console, body: Text, lead: Text | None = None) -> None:
     """`body` after `lead`, with further lines indented to match."""
     lead = lead or Text()
+    if lead.cell_len > console.width - 16 > 4:
+        print_wrapped(console, lead)
+        lead = Text("    ")
     for index, line in enumerate(body.wrap(console, max(10, console.width - lead.cell_len))):
         whole = (Text(" " * lead.cell_len) if index else lead) + line
         whole.rstrip()
@@ -86,9 +89,7 @@ class _Report:
             self._routes(result.plan)
         elif result.nearest:
             if result.method != summary.GIVEN:
-                print_verdict(
-                    console, summary.Verdict("NOT VALID", "bad", "The nearest plan found. Do not run it.")
-                )
+                print_verdict(console, summary.NEAREST)
                 self._violations(result.nearest)
             self._stations(result.nearest)
         if self.shortened:
@@ -120,9 +121,7 @@ class _Report:
             )
             for move in moves
         ]
-        new = sum(move.old is None for move in moves)
-        heading = f"Against the start plan: {count(len(moves) - new, 'move')}"
-        self._list(heading + (f", {count(new, 'new operation')}" if new else ""), rows, cut=False)
+        self._list(f"Against the start plan: {summary.moved(moves)}", rows, cut=False)
         changes = [
             (change.station, Text.assemble((f"{verb:<7}", style), clean(", ".join(tools))))
             for change in self.result.retooling or ()
@@ -145,18 +144,52 @@ class _Report:
 
     def _routes(self, plan: Plan) -> None:
         routes = list(summary.routes(self.scenario, plan).items())
-        rows = [(part, self._route(stops)) for part, stops in (routes if self.whole else routes[:MOST_ROWS])]
-        self.shortened |= not self.whole
-        self._list("Routes" if self.whole else "Routes (operations at each station)", rows, total=len(routes))
+        if not self.whole:
+            self.shortened = True
+            counts = [
+                (part, self._route({station: f"({len(names)})" for station, names in stops.items()}))
+                for part, stops in routes[:MOST_ROWS]
+            ]
+            self._list("Routes (operations at each station)", counts, total=len(routes))
+            return
+        named = [(part, {at: ", ".join(names) for at, names in stops.items()}) for part, stops in routes]
+        room = self.console.width - 4 - _widest(part for part, _ in routes)
+        if all(self._route(stops).cell_len <= room for _, stops in named):
+            self._list("Routes", [(part, self._route(stops)) for part, stops in named])
+        else:
+            self._long_routes(named)
 
-    def _route(self, stops: dict[str, list[str]]) -> Text:
-        pieces = [
-            Text.assemble(
-                (clean(station), "cyan"), " ", clean(", ".join(names)) if self.whole else f"({len(names)})"
-            )
-            for station, names in stops.items()
-        ]
+    def _route(self, stops: dict[str, str]) -> Text:
+        pieces = (
+            Text.assemble((clean(station), "cyan"), " ", clean(what)) for station, what in stops.items()
+        )
         return Text.assemble(" ", (self.arrow, "dim"), " ").join(pieces)
+
+    def _long_routes(self, routes: list[tuple[str, dict[str, str]]]) -> None:
+        """A line for each stop."""
+        parts = _widest(part for part, _ in routes)
+        stations = _widest(station.name for station in self.scenario.stations)
+        self._heading("Routes")
+        for part, stops in routes:
+            lead = self._lead(part, parts)
+            for station, names in stops.items():
+                stop = plain(station, "cyan")
+                stop.pad_right(max(0, stations - stop.cell_len) + 2)
+                print_wrapped(self.console, plain(names), lead + stop)
+                lead = Text(" " * (parts + 4))
+
+    def _heading(self, heading: str) -> None:
+        self.console.print()
+        self.console.print(Text(heading, "bold"))
+
+    def _lead(self, label: str, width: int) -> Text:
+        """The start of a row. A label that is too long is printed on a line of its own."""
+        lead = Text.assemble("  ", clean(label), "  ")
+        if lead.cell_len > width + 4:
+            print_wrapped(self.console, plain(label), Text("  "))
+            lead = Text()
+        lead.pad_right(width + 4 - lead.cell_len)
+        return lead
 
     def _list(
         self, heading: str, rows: Sequence[Row], total: int = 0, cut: bool = True, everything: bool = False
@@ -165,14 +198,9 @@ class _Report:
         console, whole = self.console, self.whole or everything
         shown = rows if whole else rows[:MOST_ROWS]
         width = _widest(label for label, _ in shown)
-        console.print()
-        console.print(Text(heading, "bold"))
+        self._heading(heading)
         for label, body in shown:
-            lead = Text.assemble("  ", clean(label), "  ")
-            if lead.cell_len > width + 4:  # a long name has a line of its own
-                print_wrapped(console, plain(label), Text("  "))
-                lead = Text()
-            lead.pad_right(width + 4 - lead.cell_len)
+            lead = self._lead(label, width)
             if cut and not whole and body.cell_len > (room := max(10, console.width - lead.cell_len)):
                 body.truncate(room - 4)
                 body = body[: end if (end := body.plain.rfind(" ")) > 0 else None] + Text(" ...", "dim")

@@ -41,7 +41,10 @@ def write_result(path: str, result: Result, reading: Sequence[str], extra: Mappi
     else:
         from cpload.report import sheets
 
-        content = sheets.dumps_csv(result) if extension == ".csv" else sheets.dumps_xlsx(result, reading)
+        if extension == ".csv":
+            content = sheets.dumps_csv(result.scenario, result.plan)
+        else:
+            content = sheets.dumps_xlsx(result, result.plan, reading)
     write_atomically(path, content)
     return True
 

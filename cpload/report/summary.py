@@ -1,13 +1,13 @@
 """What every report says about a result, in words. The console, the page and the workbook lay it out."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from cpload.plan import Plan
 from cpload.report.text import count, duration, number, percent
-from cpload.result import Result
+from cpload.result import Move, Result
 from cpload.scenario import Key, Operation, Part, Scenario
 
 GIVEN = "given"
@@ -27,6 +27,9 @@ class Verdict(NamedTuple):
     word: str
     tone: str  # good, fair, warn or bad
     sentence: str
+
+
+NEAREST = Verdict("NOT VALID", "bad", "The nearest plan found. Do not run it.")
 
 
 class Fact(NamedTuple):
@@ -103,8 +106,13 @@ def verdict(result: Result) -> Verdict:
     if result.gap is None:
         return Verdict("FEASIBLE", "fair", f"{stop}A valid plan. No bound says how good it is.")
     return Verdict(
-        "FEASIBLE", "fair", f"{stop}A valid plan, within {percent(result.gap)} of the best possible."
+        "FEASIBLE", "fair", f"{stop}A valid plan, with a gap of {percent(result.gap)} to the bound."
     )
+
+
+def moved(moves: Sequence[Move]) -> str:
+    new = sum(move.old is None for move in moves)
+    return count(len(moves) - new, "move") + (f", {count(new, 'new operation')}" if new else "")
 
 
 def sentence(text: str) -> str:

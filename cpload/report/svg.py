@@ -41,9 +41,10 @@ def drawing(width: float, height: float, description: str, *content: object) -> 
     return tag("svg", content, role="img", aria_label=description, **size)
 
 
-def legend(entries: Iterable[tuple[str, str]]) -> Markup:
-    """A row of (name, colour) keys, in HTML so that it wraps."""
-    keys = (tag("span", tag("i", style=f"background:{fill}"), name) for name, fill in entries)
+def legend(entries: Iterable[tuple[str, str]], dashed: Iterable[tuple[str, str]] = ()) -> Markup:
+    """A row of (name, colour) keys, in HTML so that it wraps. Those in `dashed` stand for dashed lines."""
+    keys = [tag("span", tag("i", style=f"background:{fill}"), name) for name, fill in entries]
+    keys += (tag("span", tag("i", style=f"color:{ink}", class_="dash"), name) for name, ink in dashed)
     return tag("div", keys, class_="legend")
 
 

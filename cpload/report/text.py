@@ -58,7 +58,7 @@ def number(value: float | Fraction, digits: int = 6) -> str:
     """At most `digits` significant digits, but every whole one, and never an exponent."""
     if not value:
         return "0"
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(float(value)))))
     text = f"{float(value):,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
