@@ -1,0 +1,1 @@
+"""Random lines, comparisons of methods, and the study of Kirkavak and Dincer (1993)."""

@@ -1,0 +1,172 @@
+"""Make a random line from a recipe."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
+
+from cpload.errors import InputError
+from cpload.scenario import MAX_OPERATIONS, Key, Operation, Part, Scenario, Station
+from cpload.study.graphs import random_graph
+from cpload.study.recipe import MAX_GRAPH, Recipe
+from cpload.study.tooling import Step, add_tools, magazines
+from cpload.values import exact, total
+
+MONTH = 9600  # minutes in 20 shifts; the default period is a multiple of it
+LEAST_MEAN_VOLUME = 10  # under the default period, so that whole volumes stay near their ratios
+PLANTED_SHARE = Fraction(17, 20)  # the most of a station's load that the drawn parts supply
+
+
+class Line(NamedTuple):
+    scenario: Scenario
+    hidden: dict[Key, str] | None  # the planted plan
+
+
+def generate(recipe: Recipe) -> Line:
+    """The same recipe always gives the same line."""
+    routes = _routes(recipe)
+    rng = recipe.stream("ratios")
+    ratios = [Fraction(rng.uniform(*recipe.ratios)) for _ in routes]
+    pools, uptimes = _station_sizes(recipe)
+    sizes = [machines * uptime for machines, uptime in zip(pools, uptimes, strict=True)]
+    shares = [float(size / total(sizes)) for size in sizes]
+    _spread(recipe, routes, ratios, shares)
+
+    # The period that each unit of the production ratios takes, at the planned utilization.
+    loads = _loads(recipe, routes, ratios)
+    if recipe.planted:
+        busiest = max(load / size for load, size in zip(loads, sizes, strict=True))
+        pace = busiest / PLANTED_SHARE / recipe.planned
+    else:
+        pace = total(loads) / total(sizes) / recipe.planned
+    period = _period(recipe, pace * len(ratios) / total(ratios))
+    volumes = [ratio * period // pace for ratio in ratios]
+    if not all(volumes):
+        problem = f"a period of {float(period):g} is too short to make one of each part"
+        enough = math.ceil(pace / min(ratios))
+        raise InputError(problem, f"Use --period {enough} or more, a higher --volume, or closer --ratios.")
+    if recipe.planted:
+        routes.append(_filler(recipe, routes, volumes, [recipe.planned * period * size for size in sizes]))
+        volumes.append(1)
+
+    tools = add_tools(recipe, routes)
+    stations = [
+        Station(
+            f"M{k + 1}", slots, machines=pools[k], period=None if uptimes[k] == 1 else period * uptimes[k]
+        )
+        for k, slots in enumerate(magazines(recipe, routes, tools, shares))
+    ]
+    scenario = Scenario(
+        stations,
+        _parts(recipe, routes, volumes),
+        tools={f"T{tool + 1}": size for tool, size in enumerate(tools)},
+        name=recipe.title,
+        period=period,
+        objective=recipe.objective,
+    )
+    return Line(scenario, _plan(routes) if recipe.planted else None)
+
+
+def _routes(recipe: Recipe) -> list[list[Step]]:
+    counts, times, grid = recipe.stream("operations"), recipe.stream("times"), 10**recipe.decimals
+    lengths = [counts.randint(*recipe.operations) for _ in range(recipe.parts)]
+    low, high = (time * grid for time in recipe.times)
+    return [[Step(Fraction(times.randint(low, high), grid)) for _ in range(length)] for length in lengths]
+
+
+def _station_sizes(recipe: Recipe) -> tuple[list[int], list[Fraction]]:
+    """Each station's machines, and the share of the period for which they run."""
+    if not recipe.unequal:
+        return [1] * recipe.machines, [Fraction(1)] * recipe.machines
+    rng, stations = recipe.stream("stations"), range(recipe.machines)
+    return [rng.choice((1, 1, 1, 2)) for _ in stations], [Fraction(rng.randint(16, 20), 20) for _ in stations]
+
+
+def _spread(recipe: Recipe, routes: list[list[Step]], ratios: list[Fraction], shares: list[float]) -> None:
+    """Merge the routes at random, each in its own order, and cut the result into level stations."""
+    rng = recipe.stream("plan")
+    turns = [part for part, route in enumerate(routes) for _ in route]
+    rng.shuffle(turns)
+    queues, weights = [iter(route) for route in routes], [float(ratio) for ratio in ratios]
+    steps = [next(queues[part]) for part in turns]
+    work = [float(step.time) * weights[part] for step, part in zip(steps, turns, strict=True)]
+    everything = math.fsum(work)
+    ends = [share * everything for share in accumulate(shares)]
+    station = 0
+    for step, amount, done in zip(steps, work, accumulate(work), strict=True):
+        while station < len(ends) - 1 and done - amount / 2 > ends[station]:
+            station += 1
+        step.station = station
+
+
+def _loads(recipe: Recipe, routes: list[list[Step]], volumes: Sequence[Fraction | int]) -> list[Fraction]:
+    work: list[list[Fraction]] = [[] for _ in range(recipe.machines)]
+    for route, volume in zip(routes, volumes, strict=True):
+        for step in route:
+            work[step.station].append(step.time * volume)
+    return [total(amounts) for amounts in work]
+
+
+def _period(recipe: Recipe, per_unit: Fraction) -> Fraction:
+    """`per_unit` is the period that a mean volume of 1 takes."""
+    if recipe.period is not None:
+        return exact(recipe.period, "--period")
+    if recipe.volume is not None:
+        return Fraction(math.ceil(per_unit * recipe.volume))
+    mean_volume = max(Fraction(LEAST_MEAN_VOLUME), Fraction(recipe.ratios[1], recipe.ratios[0]))
+    return Fraction(MONTH * math.ceil(per_unit * mean_volume / MONTH))
+
+
+def _filler(
+    recipe: Recipe, routes: list[list[Step]], volumes: list[int], targets: list[Fraction]
+) -> list[Step]:
+    """A part of volume 1 that tops every station up to its target, in pieces like the others' work."""
+    rng, loads, count = recipe.stream("filler"), _loads(recipe, routes, volumes), sum(map(len, routes))
+    grid = 10**recipe.decimals
+    room = MAX_OPERATIONS - count if recipe.order_strength is None else MAX_GRAPH
+    pieces = max(1, min(count, room - 2 * recipe.machines) * 4 // 5)
+    mean = max(total(loads) / count, (total(targets) - total(loads)) / pieces)
+    route = []
+    for station, (load, target) in enumerate(zip(loads, targets, strict=True)):
+        left = target - load
+        while left:
+            time = min(left, Fraction(rng.randint(1, math.ceil(2 * mean * grid)), grid))
+            route.append(Step(time, station))
+            left -= time
+    return route
+
+
+def _parts(recipe: Recipe, routes: list[list[Step]], volumes: list[int]) -> list[Part]:
+    graphs, listing = recipe.stream("graphs"), recipe.stream("listing")
+    parts = []
+    for number, (route, volume) in enumerate(zip(routes, volumes, strict=True)):
+        before = None
+        if recipe.order_strength is not None:
+            before = random_graph(len(route), recipe.order_strength, graphs)
+        elif recipe.shuffle:  # the sequence has to be spelled out
+            before = [[index - 1] if index else [] for index in range(len(route))]
+        operations = [
+            Operation(
+                f"O{index + 1}",
+                step.time,
+                tools=[f"T{tool + 1}" for tool in step.tools],
+                slots=step.slots,
+                after=None if before is None else [f"O{other + 1}" for other in before[index]],
+            )
+            for index, step in enumerate(route)
+        ]
+        if recipe.shuffle:
+            listing.shuffle(operations)
+        parts.append(Part(f"P{number + 1}", operations, volume=volume))
+    if recipe.shuffle:
+        listing.shuffle(parts)
+    return parts
+
+
+def _plan(routes: list[list[Step]]) -> dict[Key, str]:
+    return {
+        (f"P{number + 1}", f"O{index + 1}"): f"M{step.station + 1}"
+        for number, route in enumerate(routes)
+        for index, step in enumerate(route)
+    }

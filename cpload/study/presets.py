@@ -1,0 +1,67 @@
+"""Named sets of random lines."""
+
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from cpload.study.generator import MONTH
+from cpload.study.recipe import RIVALS, Range, Recipe
+
+
+def _around(mean: int) -> Range:
+    """The range of operations a part for a mean: 40% either way."""
+    return mean - mean * 2 // 5, mean + mean * 2 // 5
+
+
+def preset(name: str, **changes: Any) -> list[Recipe]:
+    """A preset's recipes, each with the same changes. A seed is added to a recipe's own."""
+    seed = changes.pop("seed", 0)
+    cleared: dict[str, Any] = {field: None for group in RIVALS if changes.keys() & group for field in group}
+    return [replace(recipe, seed=recipe.seed + seed, **cleared | changes) for recipe in PRESETS[name]]
+
+
+def _line(size: tuple[int, int, int], pattern: str = "{}", **more: Any) -> Recipe:
+    machines, parts, operations = size
+    recipe = Recipe(machines=machines, parts=parts, operations=_around(operations), **more)
+    return replace(recipe, name=pattern.format(recipe.title))
+
+
+def _group(machines: tuple[int, ...], parts: tuple[int, ...]) -> list[Recipe]:
+    return [_line(size) for size in product(machines, parts, (5, 10, 15, 20))]
+
+
+def _tooled(size: tuple[int, int, int], tools: int, percent: int, **more: Any) -> Recipe:
+    shape: dict[str, Any] = {"period": MONTH, "order_strength": 0.7, "magazine_spread": 0.15}
+    return _line(size, f"tooled-{{}}-s{percent}", tools=tools, tightness=percent / 100, **shape, **more)
+
+
+def _planted(size: tuple[int, int, int], tools: int, strength: float, percent: int) -> Recipe:
+    shape: dict[str, Any] = {"planted": True, "shuffle": True, "order_strength": strength}
+    return _line(size, f"planted-{{}}-r{percent}", tools=tools, spare=percent / 100, **shape)
+
+
+PRESETS = {
+    "group1": _group((2, 3), (8, 16)),
+    "group2": _group((4, 5), (5, 10)),
+    "group3": _group((6, 7, 8), (3, 6)),
+    "medium": [_line((10, 15, 12), f"{{}}-{number:02}", seed=1000 * number) for number in range(1, 11)],
+    "tooled": [
+        _tooled(size, tools, percent, objective="range")
+        for size, tools in (((4, 6, 8), 12), ((6, 10, 10), 25), ((10, 15, 12), 45))
+        for percent in (55, 62, 70, 80)
+    ],
+    "large": [
+        _line((20, 40, 25)),
+        _line((50, 100, 50)),
+        _tooled((20, 40, 25), 250, 55),
+        _tooled((20, 40, 25), 250, 70),
+        _tooled((50, 100, 50), 1250, 70),
+    ],
+    "planted": [
+        _planted(*shape, percent)
+        for shape in (((10, 15, 12), 45, 0.4), ((20, 40, 25), 250, 0.3), ((40, 80, 40), 800, 0.2))
+        for percent in (10, 30)
+    ],
+    "scale": [_tooled((100, 200, 50), 2500, 100)],
+}
+PRESETS["paper"] = PRESETS["group1"] + PRESETS["group2"] + PRESETS["group3"]

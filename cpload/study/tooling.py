@@ -1,0 +1,97 @@
+"""The tools and magazines of a random line."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from itertools import accumulate
+from random import Random
+from statistics import fmean
+
+from cpload.study.recipe import Range, Recipe
+
+FILL, TIGHTNESS, SPARE = 0.85, 0.8, 0.1  # the defaults
+POPULARITY = 0.8  # tool k is chosen in proportion to 1 / k ** POPULARITY
+OPERATIONS_A_TOOL = 3  # on a station of a planted plan
+
+
+@dataclass(slots=True)
+class Step:
+    """An operation in the making. `station` is its place in a level plan that ignores the tools."""
+
+    time: Fraction
+    station: int = 0
+    slots: int = 0
+    tools: list[int] = field(default_factory=list)
+
+
+def add_tools(recipe: Recipe, routes: list[list[Step]]) -> list[int]:
+    """Give each step its private slots and shared tools. Returns the size of each tool."""
+    rng = recipe.stream("tools")
+    low, high = recipe.slots or ((0, 0) if recipe.tools else (1, 5))
+    for route in routes:
+        for step in route:
+            step.slots = rng.randint(low, high)
+    if not recipe.tools:
+        return []
+    everything = range(recipe.tools)
+    weights = list(accumulate((tool + 1) ** -POPULARITY for tool in everything))
+
+    def popular() -> int:
+        return rng.choices(everything, cum_weights=weights)[0]
+
+    kits = []  # the few tools that each station of a planted plan works with
+    for steps in _by_station(recipe, routes) if recipe.planted else ():
+        kit: dict[int, None] = {}
+        while len(kit) < min(recipe.tools, max(recipe.tools_each[1], len(steps) // OPERATIONS_A_TOOL)):
+            kit[popular()] = None
+        kits.append(list(kit))
+    for route in routes:
+        for step in route:
+            count = min(recipe.tools, _mostly_small(recipe.tools_each, rng))
+            chosen = set(rng.sample(kits[step.station], count)) if kits else set()
+            while len(chosen) < count:
+                chosen.add(popular())
+            step.tools = sorted(chosen)
+    return [_mostly_small(recipe.tool_slots, rng) for _ in everything]
+
+
+def magazines(recipe: Recipe, routes: list[list[Step]], sizes: list[int], shares: list[float]) -> list[int]:
+    """Each station's slots. `shares` are the stations' shares of the line's time."""
+
+    def need(steps: list[Step]) -> int:
+        tools = {tool for step in steps for tool in step.tools}
+        return sum(step.slots for step in steps) + sum(sizes[tool] for tool in tools)
+
+    needs = [need(steps) for steps in _by_station(recipe, routes)]
+    if recipe.planted:
+        return [_up(slots * (1 + (SPARE if recipe.spare is None else recipe.spare))) for slots in needs]
+    rng, spread = recipe.stream("magazines"), recipe.magazine_spread
+    factors = [1 + rng.uniform(-spread, spread) for _ in shares]
+    if recipe.capacity is not None:
+        return [round(recipe.capacity * factor) for factor in factors]
+    room = (recipe.tightness or TIGHTNESS) if recipe.tools else 1 / (recipe.fill or FILL)
+    total = sum(needs) * room / fmean(factors)
+    largest = max(need([step]) for route in routes for step in route)
+    return [max(largest, _up(total * share * factor)) for share, factor in zip(shares, factors, strict=True)]
+
+
+def _by_station(recipe: Recipe, routes: list[list[Step]]) -> list[list[Step]]:
+    held: list[list[Step]] = [[] for _ in range(recipe.machines)]
+    for route in routes:
+        for step in route:
+            held[step.station].append(step)
+    return held
+
+
+def _mostly_small(limits: Range, rng: Random) -> int:
+    return rng.choices(range(limits[0], limits[1] + 1), cum_weights=_falling(limits))[0]
+
+
+@cache
+def _falling(limits: Range) -> list[float]:
+    return list(accumulate(1 / number for number in range(limits[0], limits[1] + 1)))
+
+
+def _up(slots: float) -> int:
+    return math.ceil(round(slots, 9))
