@@ -1,0 +1,182 @@
+"""The tables and the verdict of a comparison."""
+
+from collections.abc import Sequence
+
+from cpload.report.text import count, number, percent
+from cpload.study.comparison import Duel, Outcome, mean
+from cpload.study.paired import FEWEST, LEVEL
+from cpload.study.runs import PROVEN, Run
+from cpload.study.tables import Table, figure, p_value
+
+
+def line_table(line: Outcome) -> Table:
+    """With several seeds, the figures are means over the runs that found a plan."""
+    case, rows = line.case, []
+    for method, runs in line.runs.items():
+        rows.append(
+            [
+                method,
+                _value(mean(run.first_value for run in runs)),
+                _value(mean(run.value for run in runs)),
+                percent(line.mean_gap(method)),
+                figure(mean(run.best_seconds for run in runs), 2),
+                figure(mean(run.seconds for run in runs), 2),
+                _proofs(runs),
+            ]
+        )
+    facts = [case.objective, f"LP bound {_value(line.lp_bound)}", f"best bound {_value(line.bound)}"]
+    if case.best_known is not None:
+        facts.append(f"best known {_value(case.best_known)}")
+    header = ["Method", "First", "Best", "Gap", "To best (s)", "Time (s)", "Proven"]
+    return Table(case.name, header, rows, lead=", ".join(facts))
+
+
+def _value(value: float | None) -> str:
+    return "-" if value is None else number(value)
+
+
+def _proofs(runs: Sequence[Run]) -> str:
+    statuses = [run.status for run in runs]
+    words = {"infeasible": "infeasible", "unknown": "no plan", "failed": "failed"}
+    if len(runs) == 1:
+        return {"optimal": "yes", "feasible": "no", **words}[statuses[0]]
+    others = [f"{statuses.count(status)} {word}" for status, word in words.items() if status in statuses]
+    return ", ".join([f"{sum(status in PROVEN for status in statuses)}/{len(runs)}", *others])
+
+
+def summary_tables(outcomes: Sequence[Outcome], methods: Sequence[str], duels: Sequence[Duel]) -> list[Table]:
+    tables = [_overall(outcomes, methods)]
+    if known := [line for line in outcomes if line.case.best_known is not None]:
+        tables.append(_against_known(known, methods))
+    if duels:
+        tables.append(_pairs(duels))
+    return tables
+
+
+def _overall(outcomes: Sequence[Outcome], methods: Sequence[str]) -> Table:
+    leaders = [
+        [one for one in methods if all(line.versus(one, other) >= 0 for other in methods)]
+        for line in outcomes
+        if line.best is not None
+    ]
+    rows = []
+    for method in methods:
+        runs = [run for line in outcomes for run in line.runs[method]]
+        wins = leaders.count([method])
+        rows.append(
+            [
+                method,
+                f"{sum(line.plans(method) for line in outcomes)}/{len(runs)}",
+                percent(mean(line.mean_gap(method) for line in outcomes)),
+                *([str(wins), str(sum(method in best for best in leaders) - wins)] if methods[1:] else "--"),
+                str(sum(run.status in PROVEN for run in runs)),
+                str(sum(run.status == "failed" for run in runs)),
+                figure(mean(run.best_seconds for run in runs), 2),
+                figure(sum(run.seconds or 0 for run in runs), 2),
+            ]
+        )
+    note = "Gaps are to the tightest bound that any run proved on the line."
+    if any(line.best is not None and line.bound is None for line in outcomes):
+        note += " Where none did, they are to the best plan."
+    if any(len({line.plans(method) for method in methods}) > 1 for line in outcomes):
+        note += " Each mean covers that method's own plans only, so the means are not like for like."
+    header = ["Method", "Plans", "Mean gap", "Wins", "Ties", "Proofs", "Failed", "To best (s)", "Total (s)"]
+    return Table(f"Summary of {count(len(outcomes), 'line')}", header, rows, note)
+
+
+def _against_known(outcomes: Sequence[Outcome], methods: Sequence[str]) -> Table:
+    rows = []
+    for method in methods:
+        leads, gaps, runs = [], [], 0
+        for line in outcomes:
+            case, known = line.case, line.case.best_known or 0.0
+            runs += len(line.runs[method])
+            for value in (run.value for run in line.runs[method] if run.value is not None):
+                leads.append(0 if abs(value - known) <= case.known_within else case.sign * (known - value))
+                gaps.append(case.gap(value, known) if leads[-1] else 0.0)
+        better, worse = sum(lead > 0 for lead in leads), sum(lead < 0 for lead in leads)
+        counts = [str(amount) for amount in (better, worse, runs - len(leads))]
+        rows.append([method, f"{len(leads) - worse}/{runs}", *counts, percent(mean(gaps))])
+    header = ["Method", "As good or better", "Better", "Worse", "No plan", "Mean shortfall"]
+    return Table("Against the best known", header, rows)
+
+
+def _pairs(duels: Sequence[Duel]) -> Table:
+    rows = [
+        [
+            f"{duel.one} - {duel.other}",
+            "-".join(map(str, duel.record)),
+            str(duel.tests.pairs),
+            percent(duel.tests.mean),
+            figure(duel.tests.t, 2),
+            p_value(duel.tests.t_p),
+            f"{duel.tests.plus:g}/{duel.tests.minus:g}",
+            p_value(duel.tests.rank_p),
+            duel.better or ("unclear" if duel.disputed else "-"),
+        ]
+        for duel in duels
+    ]
+    note = (
+        "W-T-L: lines that the first method won, tied and lost; a plan beats no plan. N: lines on which both "
+        "always found a plan, the pairs of the two-sided t-test (t, p) and Wilcoxon test (R+/R-, p). "
+        f"Better: by both tests at {LEVEL:.0%}{', after Holm correction of each p' if duels[1:] else ''}."
+    )
+    return Table(
+        "Paired tests", ["Pair", "W-T-L", "N", "Gap diff", "t", "p", "R+/R-", "p", "Better"], rows, note
+    )
+
+
+def verdict(outcomes: Sequence[Outcome], methods: Sequence[str], duels: Sequence[Duel]) -> str:
+    """One line that claims no more than the tests show."""
+    runs = sum(len(line.runs[methods[0]]) for line in outcomes)
+    plans = {method: sum(line.plans(method) for line in outcomes) for method in methods}
+    if not duels:
+        proofs = sum(run.status in PROVEN for line in outcomes for run in line.every_run)
+        return (
+            f"{methods[0]} found a plan in {plans[methods[0]]} of {count(runs, 'run')}, and proved {proofs}."
+        )
+    if not any(plans.values()):
+        return "No method found a plan, so there is nothing to test."
+    finding = _finding(methods, duels)
+    if all(len({line.plans(method) for method in methods}) == 1 for line in outcomes):
+        return finding + "."
+    tally = ", ".join(f"{method} {found}/{runs}" for method, found in plans.items())
+    return f"Plans found: {tally}. Where both of a pair found plans: {finding[0].lower()}{finding[1:]}."
+
+
+def _finding(methods: Sequence[str], duels: Sequence[Duel]) -> str:
+    beaten = {
+        method: [duel.other if duel.one == method else duel.one for duel in duels if duel.better == method]
+        for method in methods
+    }
+    ranked = sorted((method for method in methods if beaten[method]), key=lambda method: -len(beaten[method]))
+    if ranked:
+        return (
+            "; ".join(f"{method} beats {', '.join(beaten[method])}" for method in ranked) + " (significant)"
+        )
+    most = max(duel.tests.unequal for duel in duels)
+    if not any(duel.tests.pairs for duel in duels):
+        return "There is no such line, so there is no test"
+    if not most:
+        return "The plans are equally good on every line"
+    if most < FEWEST:
+        return f"Too few lines to tell; the plans differ on {most}, and a verdict needs {FEWEST}"
+    if any(duel.disputed for duel in duels):
+        return "No clear difference; only one of the two tests finds any"
+    return "No significant difference between the methods"
+
+
+def warnings(outcomes: Sequence[Outcome]) -> list[str]:
+    """What a reader must know before trusting the tables."""
+    found = [
+        f"{line.case.name}: a plan contradicts what {run.method} claims to have proven. Please report this."
+        for line in outcomes
+        for run in line.every_run
+        if line.refutes(run)
+    ]
+    if failed := [run for line in outcomes for run in line.every_run if run.status == "failed"]:
+        found.append(
+            f"{count(len(failed), 'run')} failed, which counts as no plan. The first, {failed[0].method} on "
+            f"{failed[0].line}, {failed[0].error}. To run them again, add --retry-failed."
+        )
+    return found
