@@ -45,7 +45,7 @@ def dumps_report(
         tag(
             "figure",
             html_table(line_table(line), "h3"),
-            (key, _gap_chart([line], 190)) if id(line) in charted else None,
+            (key, _gap_chart([line], 240)) if id(line) in charted else None,
         )
         for line in outcomes
     ]

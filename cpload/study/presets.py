@@ -35,8 +35,8 @@ def _tooled(size: tuple[int, int, int], tools: int, percent: int, **more: Any) -
     return _line(size, f"tooled-{{}}-s{percent}", tools=tools, tightness=percent / 100, **shape, **more)
 
 
-def _planted(size: tuple[int, int, int], tools: int, strength: float, percent: int) -> Recipe:
-    shape: dict[str, Any] = {"planted": True, "shuffle": True, "order_strength": strength}
+def _planted(size: tuple[int, int, int], tools: int, percent: int) -> Recipe:
+    shape: dict[str, Any] = {"planted": True, "shuffle": True, "order_strength": 0.7}
     return _line(size, f"planted-{{}}-r{percent}", tools=tools, spare=percent / 100, **shape)
 
 
@@ -59,7 +59,7 @@ PRESETS = {
     ],
     "planted": [
         _planted(*shape, percent)
-        for shape in (((10, 15, 12), 45, 0.4), ((20, 40, 25), 250, 0.3), ((40, 80, 40), 800, 0.2))
+        for shape in (((10, 15, 12), 45), ((20, 40, 25), 250), ((40, 80, 40), 800))
         for percent in (10, 30)
     ],
     "scale": [_tooled((100, 200, 50), 2500, 100)],
