@@ -7,7 +7,7 @@ from random import Random
 from cpload.bounds.lp import Relaxation
 from cpload.encode import Encoding
 from cpload.settings import Settings, usable_cores
-from search import rules
+from search import bounds, compiled, fill, rules
 from search.board import Board, Engine
 from search.schedule import in_turn, run_lanes
 
@@ -16,15 +16,27 @@ def run(
     encoding: Encoding, board: Board, settings: Settings, relaxation: Relaxation, tick: Callable[[], None]
 ) -> None:
     method, workers = settings.method, settings.workers or usable_cores()
-    lane: Engine = rules.best_strategy
+    rng = Random(settings.seed)
+
+    def stage(*lanes: Engine) -> None:
+        run_lanes(board, lanes, rng, tick)
+
     if method in ("h1", "h2", "h3", "h4"):
-        lane = partial(rules.best_strategy, rules=(int(method[1]),))
+        stage(in_turn(partial(rules.best_strategy, rules=(int(method[1]),)), relaxation.run))
+    elif method == "rules":
+        stage(in_turn(rules.best_strategy, relaxation.run))
     elif method == "milp":
         from cpload.exact import printed
 
-        lane = partial(printed.run, encoding=encoding, workers=workers)
-    elif method != "rules":
+        stage(in_turn(relaxation.run, partial(printed.run, encoding=encoding, workers=workers)))
+    elif method == "exact":
         from cpload.exact import ordered
 
-        lane = in_turn(lane, partial(ordered.run, workers=workers))
-    run_lanes(board, [in_turn(relaxation.run, lane)], Random(settings.seed), tick)
+        stage(in_turn(bounds.averages, rules.best_strategy, bounds.structure, relaxation.run, partial(ordered.run, workers=workers)))
+    else:
+        stage(in_turn(bounds.averages, rules.best_strategy, *[fill.run][: method == "auto"], bounds.structure))
+        stage(compiled.loading(compiled.ANNEALER))
+        if not board.done:
+            from search.genetic.evolution import Evolution
+
+            stage(*[Evolution(board, breed=method != "restarts").run] * workers)

@@ -20,6 +20,7 @@ class Board:
         self.iterations = iterations  # if set, engines count their work and never consult the clock
         self.best: list[int] | None = None
         self.cost = INFEASIBLE
+        self.moves = 0  # of the best plan, from the start plan; fewer break a tie in cost
         self.nearest: list[int] | None = None  # the least invalid assignment, while there is no plan
         self.rules_best: list[int] | None = None  # the plan of the paper's best strategy
         self.notes: list[str] = []
@@ -55,15 +56,18 @@ class Board:
     def offer(self, at: Stations, source: str) -> bool:
         """Keep an assignment if it is the best so far. Returns whether it is valid."""
         excess, cost = self.instance.score(at)
-        if not excess and cost < self.cost and not self.accepts(at):
+        moves = self.instance.moves(at)
+        if not excess and cost <= self.cost and not self.accepts(at):
             return False
         with self._lock:
             if self._stopped:
                 pass
             elif not excess and cost < self.cost:
-                self.best, self.cost, self.nearest = list(at), cost, None
+                self.best, self.cost, self.moves, self.nearest = list(at), cost, moves, None
                 self._bounds = [bound for bound in self._bounds if bound <= cost]  # a plan outranks a proof
                 self._changed(source)
+            elif not excess and cost == self.cost and moves < self.moves:
+                self.best, self.moves = list(at), moves
             elif self.best is None and excess < self._excess:
                 self.nearest, self._excess = list(at), excess
         return not excess

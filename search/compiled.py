@@ -2,7 +2,9 @@
 
 import importlib
 import threading
+import zlib
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from random import Random
 from typing import Any, TypeVar
 
@@ -21,10 +23,12 @@ _lock = threading.Lock()
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Kernels allocate nothing, so they count no references.
 
-    Numba's cache misses edits in other files: a kernel and all that it calls share one file.
+    Numba's cache misses edits to a callee in another file, so the name covers the kernel's whole folder.
     """
     import numba
 
+    sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+    function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):x}"
     options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
@@ -55,7 +59,7 @@ def warm_up(*modules: str) -> None:
     thread = threading.current_thread()
     with _lock, event.install_listener("numba:compile", Watch()):
         try:
-            for module in (*modules, ANNEALER, BEAM):
+            for module in (*modules, ANNEALER):
                 if module not in _loaded and (module in modules or not modules or _compiling.is_set()):
                     importlib.import_module(module).warm_up()
                     _loaded.add(module)

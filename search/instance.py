@@ -121,6 +121,8 @@ class Instance:
         return sum(self.slots[op] for op in operations) + sum(self.tool_slots[tool] for tool in tools)
 
     def moves(self, at: Stations) -> int:
+        if not any(self.homes):
+            return 0
         return sum(home != station for homes, station in zip(self.homes, at, strict=True) for home in homes)
 
     def score(self, at: Stations) -> Score:

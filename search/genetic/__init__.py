@@ -1,0 +1,1 @@
+"""A steady-state DEAP genetic algorithm whose children are improved by annealing."""

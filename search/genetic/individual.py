@@ -1,0 +1,31 @@
+"""A member of the population: an assignment, the recipe that made it, and its DEAP fitness."""
+
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from search.local.cooling import Recipe
+from search.local.state import Walk
+
+
+class Fitness(base.Fitness):
+    """Excess, then cost, then moves from the start plan: the less the better."""
+
+    weights = (-1.0, -1.0, -1.0)
+
+
+class Individual:
+    """Never changed once it is made, so threads and the hall of fame share it."""
+
+    def __init__(self, walk: Walk, recipe: Recipe) -> None:
+        tally = walk.tally[0]
+        self.at, self.recipe = walk.best, recipe
+        self.fitness = Fitness((float(tally["best_excess"]), int(tally["best_cost"]), int(tally["best_moved"])))
+
+    def distance(self, other: "Individual") -> float:
+        """The share of operations that the two have on different stations."""
+        return np.count_nonzero(self.at != other.at) / len(self.at)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Individual":
+        return self

@@ -1,0 +1,142 @@
+"""Price each proposed move incrementally, and keep it or undo it. Broken rules are allowed, at a price."""
+
+import math
+
+import numpy as np
+
+from search.compiled import kernel, step
+from search.local.moves import propose, random_below, random_bits
+from search.local.resplit import resplit
+from search.local.state import CURVE, GROUP, MAXIMIN, MINIMAX, PART, RESPLIT, VISITS, Line, Prices, Walk
+
+HOPE = 30.0  # no saving in tools or visits makes up for a rise in the load's energy beyond this
+
+
+@step
+def _load_cost(line: Line, prices: Prices, station: int, load: int) -> float:
+    off = load - prices.aim[station]
+    outside = np.float64(max(0, load - prices.most[station], prices.least[station] - load))
+    balance = prices.terms[0].spread * off * off + prices.terms[0].outside * outside
+    if outside and prices.terms[0].patchy:
+        balance += prices.terms[0].patchy * math.log(1 + outside)
+    return balance + prices.load[station] * max(0, load - line.max_load[station])
+
+
+@step
+def _add_load(line: Line, prices: Prices, walk: Walk, station: int, amount: int) -> float:
+    old = walk.load[station]
+    walk.load[station] = old + amount
+    return _load_cost(line, prices, station, old + amount) - _load_cost(line, prices, station, old)
+
+
+@step
+def _add_slots(line: Line, prices: Prices, walk: Walk, station: int, amount: int) -> float:
+    over = walk.used[station] - line.magazine[station]
+    walk.used[station] += amount
+    change = max(0, over + amount) - max(0, over)
+    walk.tally[0].overflow += change
+    return prices.slot[station] * change
+
+
+@step
+def _retag(line: Line, prices: Prices, walk: Walk, op: int, source: int, station: int) -> float:
+    """Move all of an operation but its load. Returns the change in energy."""
+    change = 0.0
+    freed = taken = line.slots[op]
+    for link in range(line.tags_from[op], line.tags_from[op + 1]):
+        tag = line.tags[link]
+        left, met = walk.count[tag, source] - 1, np.int64(walk.count[tag, station])
+        walk.count[tag, source], walk.count[tag, station] = left, met + 1
+        kind, size = line.tag_kind[tag], line.tag_slots[tag]
+        soft = prices.curve[kind, np.uint32(min(met, CURVE))] - prices.curve[kind, np.uint32(min(left, CURVE))]
+        change += soft * max(1, size)
+        freed += size * (left == 0)
+        taken += size * (met == 0)
+        if kind == GROUP:
+            walk.tally[0].clashes += np.int64(met > 0) - np.int64(left > 0)
+            change += prices.terms[0].clash * (np.int64(met > 0) - np.int64(left > 0))
+        elif kind == PART:
+            walk.tally[0].pairs += np.int64(met == 0) - np.int64(left == 0)
+    if line.max_moves >= 0:
+        was = walk.tally[0].moved
+        for link in range(line.homes_from[op], line.homes_from[op + 1]):
+            walk.tally[0].moved += np.int64(line.homes[link] == source) - np.int64(line.homes[link] == station)
+        extra = max(walk.tally[0].moved, line.max_moves) - max(was, line.max_moves)
+        change += prices.terms[0].extra_move * extra + prices.terms[0].any_move * (walk.tally[0].moved - was)
+    return change + _add_slots(line, prices, walk, source, -freed) + _add_slots(line, prices, walk, station, taken)
+
+
+@step
+def _relink(walk: Walk, op: int, source: int, station: int) -> None:
+    following, previous = walk.ring[0, op], walk.ring[1, op]
+    walk.ring[0, previous], walk.ring[1, following] = following, previous
+    if walk.cursor[source] == op:
+        walk.cursor[source] = previous
+    previous = len(walk.at) + station
+    following = walk.ring[0, previous]
+    walk.ring[0, op], walk.ring[1, op] = following, previous
+    walk.ring[0, previous] = walk.ring[1, following] = op
+
+
+@step
+def record(line: Line, walk: Walk) -> None:
+    """Keep the assignment if it is the least invalid so far, or the best valid one. Fewer moves break ties."""
+    tally = walk.tally[0]
+    excess = np.float64(tally.overflow + tally.clashes + max(0, tally.moved - max(0, line.max_moves)))
+    if excess > tally.best_excess:
+        return
+    low, high, overload = 1 << 62, 0, 0
+    for station in range(len(walk.load)):
+        level = walk.load[station] * line.weight[station]
+        low, high = min(low, level), max(high, level)
+        overload += max(0, walk.load[station] - line.max_load[station])
+    excess += overload / line.mean_work
+    cost = (0 if line.objective == MAXIMIN else high) - (0 if line.objective == MINIMAX else low)
+    if line.objective == VISITS:
+        cost = tally.pairs
+    better = cost < tally.best_cost or (cost == tally.best_cost and tally.moved < tally.best_moved)
+    if excess < tally.best_excess or (excess == tally.best_excess and better):
+        tally.best_excess, tally.best_cost, tally.best_moved = excess, cost, tally.moved
+        for op in range(len(walk.at)):
+            walk.best[op] = walk.at[op]
+
+
+@step
+def _judge(line: Line, prices: Prices, walk: Walk) -> float:
+    """Make the proposed move and return its change in energy, or leave the totals alone and return inf."""
+    length, change = walk.tally[0].length, 0.0
+    for index in range(length):
+        work = line.work[walk.moved[index]]
+        change += _add_load(line, prices, walk, walk.origin[index], -work)
+        change += _add_load(line, prices, walk, walk.target[index], work)
+    if change < HOPE or walk.tally[0].best_excess > 0 or walk.tally[0].overflow:
+        for index in range(length):
+            change += _retag(line, prices, walk, walk.moved[index], walk.origin[index], walk.target[index])
+        if change <= 0 or (change < 20 and random_bits(walk) < 4294967296.0 * math.exp(-change)):
+            return change
+        for index in range(length - 1, -1, -1):
+            _retag(line, prices, walk, walk.moved[index], walk.target[index], walk.origin[index])
+    for index in range(length):
+        walk.load[walk.origin[index]] += line.work[walk.moved[index]]
+        walk.load[walk.target[index]] -= line.work[walk.moved[index]]
+    return np.inf
+
+
+@kernel
+def wander(line: Line, prices: Prices, walk: Walk, tries: int) -> float:
+    """Try so many moves at temperature 1. Returns the change in energy."""
+    energy = 0.0
+    for _ in range(tries):
+        walk.tally[0].length = 0
+        kind = prices.mix[np.uint32(random_below(walk, len(prices.mix)))]
+        proposed = resplit(line, prices, walk) if kind == RESPLIT else propose(line, walk, kind)
+        change = _judge(line, prices, walk) if proposed else np.inf
+        if change < np.inf:
+            energy += change
+            for index in range(walk.tally[0].length):
+                _relink(walk, walk.moved[index], walk.origin[index], walk.target[index])
+            record(line, walk)
+        else:
+            for index in range(walk.tally[0].length - 1, -1, -1):
+                walk.at[walk.moved[index]] = walk.origin[index]
+    return energy

@@ -1,0 +1,172 @@
+"""The arrays that the annealing kernels work on.
+
+Tools, apart groups and (under `visits`) parts are all "tags" that operations carry, counted per station.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from search.arrays import bit_rows, flat
+from search.instance import Instance, Stations
+
+MAXIMIN, MINIMAX, RANGE, VISITS = range(4)
+TOOL, GROUP, PART = range(3)  # kinds of tag
+SHIFT, SWAP, TOOL_OUT, PIECE, PIECE_SWAP, RESPLIT = range(6)  # kinds of move
+MAX_MOVE = 256  # operations
+HALF = 9  # a re-split chooses among twice as many operations, at most
+CURVE = 64  # counts from here up have the same soft cost
+
+TALLY = np.dtype(
+    [(name, np.int64) for name in ("overflow", "clashes", "moved", "pairs", "length", "best_cost", "best_moved")]
+    + [("best_excess", np.float64), ("random", np.uint64)]
+)
+TERMS = np.dtype(
+    [(name, np.float64) for name in ("spread", "outside", "extra_move", "any_move", "clash", "patchy", "valid_from")]
+    + [("choices", np.int64)]
+)
+
+
+class Line(NamedTuple):
+    """The instance. Each pair of `x_from` and `x` holds a list of lists."""
+
+    objective: int
+    max_moves: int  # -1 without a start plan
+    mean_work: float
+    mean_slots: float  # of a tool
+    work: np.ndarray
+    slots: np.ndarray
+    before_from: np.ndarray
+    before: np.ndarray
+    after_from: np.ndarray
+    after: np.ndarray
+    tags_from: np.ndarray
+    tags: np.ndarray
+    carriers_from: np.ndarray
+    carriers: np.ndarray
+    homes_from: np.ndarray
+    homes: np.ndarray
+    tag_kind: np.ndarray
+    tag_slots: np.ndarray
+    rule: np.ndarray  # each operation's row of `permits`
+    permits: np.ndarray
+    weight: np.ndarray
+    max_load: np.ndarray
+    magazine: np.ndarray
+
+
+class Prices(NamedTuple):
+    """What things cost, in units of the temperature."""
+
+    terms: np.ndarray  # one record of TERMS
+    aim: np.ndarray  # each station's load on a level line
+    least: np.ndarray  # the loads that would beat the best plan
+    most: np.ndarray
+    slot: np.ndarray  # per slot of overflow, by station
+    load: np.ndarray  # per unit of overload, by station
+    pressure: np.ndarray  # [slots or load, station]: grows while the station breaks that limit
+    curve: np.ndarray  # [kind, count]: the cost of one more operation with a tag
+    mix: np.ndarray  # the kinds of move, each as often as it should be drawn
+
+
+class Walk(NamedTuple):
+    """One assignment with its running totals, and the move under way."""
+
+    at: np.ndarray
+    load: np.ndarray
+    used: np.ndarray
+    count: np.ndarray  # [tag, station]
+    tally: np.ndarray  # one record of TALLY
+    ring: np.ndarray  # [next or previous, node]: a ring of operations through each station's own node
+    cursor: np.ndarray
+    moved: np.ndarray
+    origin: np.ndarray
+    target: np.ndarray
+    listed: np.ndarray  # whether each operation is a candidate of the re-split under way
+    sums: np.ndarray
+    best: np.ndarray
+
+
+OBJECTIVES = {"maximin": MAXIMIN, "minimax": MINIMAX, "range": RANGE, "visits": VISITS}
+
+
+def line_of(instance: Instance) -> Line:
+    parts = instance.members if instance.objective == "visits" else []
+    carriers_from, carriers = flat([*instance.users, *instance.apart, *parts])
+    kinds = np.repeat([TOOL, GROUP, PART], [len(instance.users), len(instance.apart), len(parts)])
+    tags = np.repeat(np.arange(len(kinds), dtype=np.uint32), np.diff(carriers_from))
+    tags_from = np.concatenate([[0], np.cumsum(np.bincount(carriers, minlength=instance.size))]).astype(np.uint32)
+    rules = {mask: row for row, mask in enumerate(dict.fromkeys(instance.allowed))}
+    return Line(
+        OBJECTIVES[instance.objective],
+        (sum(map(len, instance.homes)) or -1) if instance.max_moves is None else instance.max_moves,
+        max(1.0, instance.total_work / instance.size),
+        max(1.0, instance.total_slots / max(1, len(instance.tool_slots) + sum(map(bool, instance.slots)))),
+        np.array(instance.work, np.int64),
+        np.array(instance.slots, np.int64),
+        *flat(instance.before),
+        *flat(instance.after),
+        tags_from,
+        tags[np.argsort(carriers, kind="stable")],  # so an operation's part is its last tag
+        carriers_from,
+        carriers,
+        *flat(instance.homes, np.int32),
+        tag_kind=kinds.astype(np.uint8),
+        tag_slots=np.array(instance.tool_slots + [0] * (len(kinds) - len(instance.users)), np.int64),
+        rule=np.array([rules[mask] for mask in instance.allowed], np.uint32),
+        permits=bit_rows(list(rules), instance.stations),
+        weight=np.array(instance.weight, np.int64),
+        max_load=np.array(instance.max_load, np.int64),
+        magazine=np.array(instance.magazine, np.int64),
+    )
+
+
+def walk_from(line: Line, start: Stations | np.ndarray, seed: int) -> Walk:
+    """Count everything from scratch. `start` must respect precedence and permitted stations."""
+    at = np.array(start, np.uint32)
+    size, stations = len(at), len(line.weight)
+    load, used = np.zeros(stations, np.int64), np.zeros(stations, np.int64)
+    np.add.at(load, at, line.work)
+    np.add.at(used, at, line.slots)
+    places = line.tags.astype(np.int64) * stations + np.repeat(at, np.diff(line.tags_from))
+    cells, counts = np.unique(places, return_counts=True)
+    count = np.zeros((len(line.tag_kind), stations), np.int32)
+    count.ravel()[cells] = counts
+    np.add.at(used, cells % stations, line.tag_slots[cells // stations])
+    kinds = line.tag_kind[cells // stations]
+
+    tally = np.zeros(1, TALLY)
+    tally['best_excess'], tally['random'] = np.inf, seed
+    tally["overflow"] = np.maximum(0, used - line.magazine).sum()
+    tally["clashes"] = (counts[kinds == GROUP] - 1).sum()
+    tally["pairs"] = (kinds == PART).sum()
+    if line.max_moves >= 0:
+        tally["moved"] = (line.homes != np.repeat(at, np.diff(line.homes_from))).sum()
+    steps = np.zeros((3, MAX_MOVE + 2), np.uint32)
+    return Walk(
+        at, load, used, count, tally, _rings(at, stations), np.arange(size, size + stations, dtype=np.uint32),
+        steps[0], steps[1], steps[2], np.zeros(size, np.bool_), np.zeros((2, 1 << HALF), np.int64),
+        at.copy(),
+    )  # fmt: skip
+
+
+def _rings(at: np.ndarray, stations: int) -> np.ndarray:
+    """Link each station's operations in a ring, closed by a node of the station's own."""
+    nodes = np.argsort(np.concatenate([at, np.arange(stations)]).astype(np.uint16), kind="stable")
+    closing = np.flatnonzero(nodes >= len(at))
+    following = np.roll(nodes, -1)
+    following[closing] = nodes[np.concatenate([[0], closing[:-1] + 1])]
+    ring = np.zeros((2, len(nodes)), np.uint32)
+    ring[0, nodes], ring[1, following] = following, nodes
+    return ring
+
+
+def free_prices(instance: Instance) -> Prices:
+    """Prices at which everything is free."""
+    count = instance.stations
+    aim = np.array(instance.shares) * instance.total_work
+    least, most = np.zeros(count, np.int64), np.full(count, instance.total_work, np.int64)
+    return Prices(
+        np.zeros(1, TERMS), aim, least, most, np.zeros(count), np.zeros(count), np.ones((2, count)),
+        np.zeros((3, CURVE + 1)), np.zeros(64, np.uint8),
+    )  # fmt: skip
