@@ -30,7 +30,7 @@ _KEYS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
         {"tools": (), "slots": 0, "after": None, "stations": None, "description": ""},
     ),
 }
-_NAMES = ("name", "tools", "after", "stations", "together", "apart")
+_NAMES = ("tools", "after", "stations", "together", "apart")
 
 
 def read_document(text: str, kind: str) -> Draft:
@@ -99,7 +99,7 @@ class _Reader:
             if key not in optional and key not in required:
                 raise self._fault(f"unknown key {show(key)}", _remedy_for(key, kind), (*keys, key))
             if value is not None:
-                fields[key] = as_names(value) if key in _NAMES else value
+                fields[key] = as_names(value) if key == "name" or (keys and key in _NAMES) else value
         for key in required:
             if key not in fields:
                 raise self._fault(f"the key {show(key)} is missing", "Add it.", keys)
@@ -130,7 +130,7 @@ class _Reader:
             operations = self.document["parts"][keys[1]]["operations"]
             keys = (*keys, "operations", _index(operations, names[1], duplicate))
         words = error.problem.split()
-        return self.line((*keys, words[1] if words[0] == "unknown" else words[0]))
+        return self.line((*keys, words[1] if words[0] in ("unknown", "duplicate") else words[0]))
 
 
 def _index(tables: list, name: str, second: bool) -> int:

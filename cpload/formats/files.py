@@ -19,7 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp950"]
+_TELLTALES = {"cp932": "[ぁ-ヿ]{2}", "cp949": r"\A[\0-\x7f가-힣]+\Z"}
 
 
 @contextmanager
@@ -67,14 +68,15 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         if encoding:
             problem = f"the {encoding.upper()} text is damaged at byte {error.start:,}"
             raise InputError(problem, "Save the file again as UTF-8.") from None
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="backslashreplace")
+        text, encoding = _decode_legacy(data)
         notes.append(f"Not UTF-8: read as {encoding}. If names look wrong, save the file as UTF-8.")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
         raise InputError("the file is empty", "Check that it was saved.")
-    if "\0" in text[:200]:
-        raise InputError("this is not a text file", "Check that the extension matches the content.")
+    if "\0" in text:
+        place = "line " + str(text.count("\n", 0, text.index("\0")) + 1)
+        remedy = "Check that the extension matches the content, and that the file is not damaged."
+        raise InputError("a zero byte, which no text file holds", remedy, place)
     return text, notes
 
 
@@ -91,11 +93,29 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def _decode_legacy(data: bytes) -> tuple[str, str]:
+    sample = data[:1_000_000].decode(errors="replace")
+    stray = sample.count("\ufffd")
+    if len(re.findall("[^\0-\x7f]", sample)) - stray < 2 * stray:
+        encoding = _code_page(data)
+        return data.decode(encoding, errors="backslashreplace"), encoding
+
+    def western(found: re.Match) -> str:
+        return found[0].encode(errors="surrogateescape").decode("cp1252", errors="backslashreplace")
+
+    mixed = data.decode(errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]+", western, mixed), "UTF-8 mixed with cp1252"
+
+
 def _code_page(data: bytes) -> str:
     """Western Windows, unless whole words are outside ASCII. Detectors guess wildly on a few accents."""
-    sample = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())[:20_000]
+    sample = b"\n".join([line for line in data[:1_000_000].splitlines() if not line.isascii()][:200])
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) * 3 > sum(map(len, runs)):
+        for encoding, telltale in _TELLTALES.items():
+            with suppress(UnicodeDecodeError):
+                if re.search(telltale, sample.decode("euc_kr" if encoding == "cp949" else encoding)):
+                    return encoding
         from charset_normalizer import from_bytes
 
         if best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():

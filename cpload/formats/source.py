@@ -103,7 +103,7 @@ def _confined(part: Part, stations: set[str]) -> Part:
     def confine(operation: Operation) -> Operation:
         if operation.stations is None:
             return operation
-        if left := [name for name in operation.stations if name in stations]:
+        if left := tuple(name for name in operation.stations if name in stations):
             return replace(operation, stations=left)
         raise InputError(
             f"it may run only on {', '.join(map(show, operation.stations))}, which --stations cuts off",
@@ -111,4 +111,4 @@ def _confined(part: Part, stations: set[str]) -> Part:
             f"part {show(part.name)}, operation {show(operation.name)}",
         )
 
-    return replace(part, operations=[confine(operation) for operation in part.operations])
+    return replace(part, operations=tuple(map(confine, part.operations)))

@@ -123,6 +123,7 @@ def _walk(text: str, kind: str) -> Iterator[tuple[Keys, int]]:
             yield table, token.start()
         elif token[0] != "\n":
             yield from _pair(token, tokens, table)
+            next((rest for rest in tokens if rest[0] == "\n"), None)
 
 
 def _heading(tokens: Iterator[re.Match], lengths: dict[Keys, int]) -> Keys:

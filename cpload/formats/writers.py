@@ -59,7 +59,7 @@ def _refuse_losses(scenario: Scenario, kind: str) -> None:
         losses["permitted stations"] = any(op.stations for op in operations)
     if lost := [what for what, found in losses.items() if found]:
         remedy = "Write .xlsx, .toml or .json, which hold everything."
-        raise InputError(f"a {kind} file cannot hold this line's {', '.join(lost)}", remedy)
+        raise InputError(f"the {kind} format cannot hold this line's {', '.join(lost)}", remedy)
 
 
 def _warnings(scenario: Scenario, kind: str) -> list[str]:
@@ -85,7 +85,7 @@ def _warnings(scenario: Scenario, kind: str) -> list[str]:
     }
     warnings = []
     if given := " ".join(f"{flag} {value}" for flag, value in options.items() if value is not None):
-        warnings.append(f"A {kind} file does not hold the whole line. Read it with: {given}")
+        warnings.append(f"The {kind} format does not hold the whole line. Read it with: {given}")
     if lost := [what for what, found in labels.items() if found]:
         warnings.append(f"Left out: {', '.join(lost)}.")
     return warnings
@@ -100,7 +100,7 @@ def _check_table(scenario: Scenario, data: bytes, kind: str) -> None:
     except InputError as error:
         raise InputError(f"it would not read back ({error.place}: {error.problem})", _USE_ANOTHER) from None
     if _essence(again.scenario, kind) != _essence(scenario, kind):
-        raise InputError(f"some names or texts would not survive in a {kind} file", _USE_ANOTHER)
+        raise InputError(f"some names or texts would not survive in the {kind} format", _USE_ANOTHER)
 
 
 def _essence(scenario: Scenario, kind: str) -> list:

@@ -30,7 +30,7 @@ def read_delimited(text: str) -> Sheet:
 def _fit(sample: str, separator: str) -> tuple[int, int]:
     """How well a separator splits a text: known headers in one row, then rows of one width."""
     try:
-        rows = [row for row in islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), 100)]
+        rows = list(islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), 100))
     except csv.Error:
         return 0, 0
     rows = [row for row in rows if len(row) > 1]

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from cpload.formats.tables import vocabulary as known
 
-_FILLERS = ("immediate", "immediately", "direct", "required", "list")
+_FILLERS = ("immediate", "immediately", "direct", "required", "needed", "used", "list")
 _ALL = {
     *known.STATION,
     *(word for roles in (known.ROLES, known.ARCS) for role in roles.values() for word in role),
@@ -30,10 +30,9 @@ class Header:
     def is_time(self) -> bool:
         if set(self.words) & set(known.OTHER_TIMES):
             return False
-        if not self.words:
-            return bool(self.unit)  # "Minutes"
-        key = self.keys[0]
-        return key in known.ROLES["time"] or key.endswith("time") or self.qualifier != self.words
+        if self.unit and set(self.words) <= {"standard", "std", *known.KINDS_OF_TIME}:  # "Run minutes"
+            return True
+        return self.keys[0] in known.ROLES["time"] or self.qualifier != self.words
 
     @property
     def qualifier(self) -> tuple[str, ...]:
@@ -61,7 +60,7 @@ def key_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def header(text: str) -> Header:
-    words, unit = words_of(text), ""
+    words, unit = re.sub(r"(?<=\w)time\b", " time", " ".join(words_of(text))).split(), ""
     if words[-2:] in (["h", "mm"], ["hh", "mm"]):
         words[-2:] = ["h"]
     elif words[-2:] in (["m", "ss"], ["mm", "ss"]):

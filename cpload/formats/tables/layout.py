@@ -41,6 +41,8 @@ def find_routing(sheets: list[Sheet], chosen: Chosen, title: str | None) -> Tabl
     _choose_operation(table)
     table.keep_best(role for role in known.ROLES if role not in (*LISTS, "time"))
     _check_unread(table, chosen)
+    if "stations" not in chosen:
+        _check_machines(table)
     return table
 
 
@@ -124,9 +126,23 @@ def _check_unread(table: Table, chosen: Chosen) -> None:
         if role and role not in chosen:
             raise table.fault(
                 f"the column {show(found.text)} looks like {role}, but its header is not a known one",
-                f"Read it with {_flag([(role, found.text)])}, or skip it with {_flag([('ignore', found.text)])}",
+                _read_or_skip(role, found),
                 column=column,
             )
+
+
+def _check_machines(table: Table) -> None:
+    """Under "Machines", a 2 may be a count as well as a station."""
+    for column in table.columns.get("stations", ()):
+        found, texts = table.headers[column], {shown(row.at(column)) for row in table.rows} - {""}
+        if found.keys[0] in ("machines", "maschinen") and texts and all(map(str.isdigit, texts)):
+            problem = f"the column {show(found.text)} could count machines, or name the permitted ones"
+            raise table.fault(problem, _read_or_skip("stations", found), column=column)
+
+
+def _read_or_skip(role: str, found: Header) -> str:
+    read, skip = (_flag([(use, found.text)]) for use in (role, "ignore"))
+    return f"Read it with {read}, or skip it with {skip}"
 
 
 def _misspelt(found: Header, table: Table) -> str:

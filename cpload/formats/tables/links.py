@@ -81,10 +81,11 @@ def add_arcs(table: Table, parts: dict[str, Links]) -> None:
             before, after = _ends(table, row, everyone)
             if not before or not after:
                 continue
-            part, *others = set.intersection(*(owners[name] for name in before + after)) or [None]
-            if others or part is None:
-                problem = f"{'several parts have' if others else 'no part has all of'} these operations"
+            homes = set.intersection(*(owners[name] for name in before + after))
+            if len(homes) != 1:
+                problem = f"{'several parts have' if homes else 'no part has all of'} these operations"
                 raise table.fault(problem, "Name the part in a column headed part.", row)
+            part = homes.pop()
         parts[part].add(before, after, table, row)
 
 

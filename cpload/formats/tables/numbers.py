@@ -1,6 +1,7 @@
 """Numbers and times as people type them. What could mean two things is refused."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +12,15 @@ from cpload.formats.tables.table import Table
 from cpload.formats.tables.vocabulary import SECONDS
 from cpload.values import exact, whole
 
-IN_SECONDS = {"ms": Fraction(1, 1000), "s": 1, "min": 60, "h": 3600, "h:mm:ss": 1, "m:ss": 1, "h:mm": 1}
+IN_SECONDS: dict[str, Fraction | int] = {
+    "ms": Fraction(1, 1000),
+    "s": 1,
+    "min": 60,
+    "h": 3600,
+    "h:mm:ss": 1,
+    "m:ss": 1,
+    "h:mm": 1,
+}
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
@@ -50,7 +59,7 @@ class Numbers:
     def _time(self, cell: Cell) -> tuple[Fraction, str] | None:
         if isinstance(cell, Figure) and cell.unit:
             return exact(cell.value, self.what), cell.unit
-        unit, text = self.unit, shown(cell)[:100].lstrip("'")
+        unit, text = self.unit, _typed(cell)
         if isinstance(cell, str) and (clock := _CLOCK.fullmatch(text)):
             seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + Fraction(clock[3].replace(",", "."))
             if clock[1]:
@@ -66,7 +75,7 @@ class Numbers:
             raise cell.error()
         if isinstance(cell, Figure) and not cell.unit:
             return cell.value
-        text = shown(cell).lstrip("'").replace("−", "-")
+        text = _typed(cell)
         if text in ("", "-", "–", "—"):
             return None
         if _EITHER.fullmatch(text):
@@ -92,11 +101,20 @@ class Numbers:
         return value
 
 
+def _typed(cell: Cell) -> str:
+    """A cell's text with plain digits and spaces, cut just beyond the length of any number."""
+    text = shown(cell).lstrip("'")[:200]
+    if text.isascii():
+        return text
+    wide = re.sub("[\uff00-\uff5e]", lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return re.sub(r"\s", " ", wide).replace("−", "-")
+
+
 def _decimal_marks(table: Table, columns: Iterable[int | None]) -> set[str]:
     """The decimal marks that text cells show beyond doubt."""
-    marks = set()
+    marks: set[str] = set()
     for column in columns:
-        for text in {shown(cell)[:200] for row in table.rows if isinstance(cell := row.at(column), str)}:
+        for text in {_typed(cell) for row in table.rows if isinstance(cell := row.at(column), str)}:
             text = found[1] if (found := _WITH_UNIT.fullmatch(text)) else text
             if _EITHER.fullmatch(text):
                 continue

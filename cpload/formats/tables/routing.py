@@ -87,7 +87,8 @@ class Routing:
         for row in rows if column.column is not None else ():
             if row and (value := column.number(row)) is not None:
                 if volume not in (None, value):
-                    problem = f"part {show(route.name)} has two volumes, {float(volume or 0):g} and {float(value):g}"
+                    both = f"{float(volume or 0):g} and {float(value):g}"
+                    problem = f"part {show(route.name)} has two volumes, {both}"
                     remedy = "Give a part one volume, or skip the column with --columns ignore=HEADER"
                     raise self.table.fault(problem, remedy, row, column.column)
                 volume = value
@@ -138,9 +139,7 @@ class Routing:
         if error.subject[0] == "operation":
             links = route.links.after[error.subject[2]]
             closing = error.problem.rsplit(" -> ", 2)[-2]
-            table, row = next(
-                (links[name] for name in links if closing.endswith(show(name))), [*links.values()][0]
-            )
+            table, row = links[max(links, key=lambda name: closing.endswith(show(name)))]
             return error.at(table.sheet.place(row), file=table.file)
         return error.at(self.beside["rules"].sheet.place() if facts.rules else self.table.sheet.place())
 
@@ -162,11 +161,10 @@ def _without(part: Part, absent: set[str]) -> Part:
     for operation in part.order:
         before = {name: None for link in operation.after or () for name in reach[link]}
         reach[operation.name] = before if operation.name in absent else {operation.name: None}
-        kept[operation.name] = operation if part.is_sequence else replace(operation, after=list(before))
-    groups = {
-        rule: [[name for name in group if name not in absent] for group in getattr(part, rule)]
-        for rule in ("together", "apart")
-    }
-    return replace(
-        part, operations=[kept[op.name] for op in part.operations if op.name not in absent], **groups
+        kept[operation.name] = operation if part.is_sequence else replace(operation, after=tuple(before))
+    together, apart = (
+        [[name for name in group if name not in absent] for group in groups]
+        for groups in (part.together, part.apart)
     )
+    operations = [kept[op.name] for op in part.operations if op.name not in absent]
+    return Part(part.name, operations, volume=part.volume, together=together, apart=apart)

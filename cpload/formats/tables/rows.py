@@ -13,26 +13,24 @@ from cpload.formats.tables.names import name_in
 from cpload.formats.tables.numbers import Numbers
 from cpload.formats.tables.sheet import Broken, Row, shown
 from cpload.formats.tables.table import Table
-from cpload.values import total
 
 _TOTAL = re.compile("|".join(known.TOTALS), re.IGNORECASE)
 _BESIDE_TOTAL = {"time", "times", "work", "content", "task", "tasks", "grand", "sub", "of", "all", "cycle"}
+_ROUNDING = Fraction(1, 200)
 
 
 def mentions_total(text: str) -> bool:
-    return (
-        bool(_TOTAL.search(text))
-        and not text.startswith('"')
-        and bool(set(words_of(text)) & set(known.TOTALS))
-    )
+    """Whether text that is not in quotes has a word such as "total"."""
+    if not _TOTAL.search(text) or text.startswith('"'):
+        return False
+    return not set(words_of(text)).isdisjoint(known.TOTALS)
 
 
 def is_total(text: str) -> bool:
-    """ "Total" and "Total time (s):", but not "Total runout check" or a name in quotes."""
+    """True of "Total" and "Total time (s):", but not of "Total runout check"."""
     if not mentions_total(text):
         return False
-    words = [word for word in words_of(text) if word not in _BESIDE_TOTAL and word not in known.SECONDS]
-    return len(words) == 1 and words[0] in known.TOTALS
+    return sum(word not in _BESIDE_TOTAL and word not in known.SECONDS for word in words_of(text)) == 1
 
 
 @dataclass
@@ -47,44 +45,105 @@ class Rows:
 
 def sort_rows(table: Table, times: list[Numbers]) -> Rows:
     """Leaves only the operations in `table.rows`."""
-    rows, part, kept, closed = Rows(), "", [], False
-    mentioned = _mentioned(table)
-    for index, row in enumerate(table.rows):
-        name, timed = table.text(row, "operation"), any(shown(row.at(column.column)) for column in times)
-        bare = not any(shown(row.at(column)) for role in LISTS for column in table.columns.get(role, ()))
-        gap = row.number > (table.rows[index - 1] if index else table.head).number + 1
-        if not name and not kept and _take_units(row, times):
+    rows, totals, part = Rows(), _Totals(table, times[0]), ""
+    kept, after_total, previous = totals.operations, False, table.head
+    for row in table.rows:
+        name, after_gap, previous = table.text(row, "operation"), row.number > previous.number + 1, row
+        blank = _is_bare(table, row) and not any(shown(row.at(column.column)) for column in times)
+        if not kept and _take_units(row, times):
             continue
-        if bare and len(times) > 1 and header(_label(row)).rank(known.ROLES["volume"]) is not None:
+        if len(times) > 1 and _label(row).casefold().rstrip(":") in known.ROLES["volume"]:
             rows.volumes = row
-        elif bare and name not in mentioned and _is_sum(table, row, name, kept, times[0]):
+        elif totals.is_one(row, name):
             rows.skipped.append(row.number)
-            closed = True
-        elif bare and not timed and (not name or _is_remark(name, closed, gap)):
-            if table.text(row, "part") and not name:
-                part = table.read(row, table.column("part"), name_in)
-                rows.headings[part] = row
-            else:
-                rows.skipped.append(row.number)
+            after_total = True
+        elif blank and not name and table.text(row, "part"):
+            part = table.read(row, table.column("part"), name_in)
+            rows.headings[part] = row
+        elif blank and (not name or _is_remark(name, after_total and not table.text(row, "part"), after_gap)):
+            rows.skipped.append(row.number)
         else:
             part = table.read(row, table.column("part"), name_in) or part
             rows.parts.setdefault(part, []).append(row)
-            kept.append(row)
-            closed = False
+            totals.add(row)
+            after_total = False
     if not kept:
         raise table.fault("there are no operations under the header", "Add one row for each operation.")
     if "" in rows.parts and len(rows.parts) > 1:
         raise table.fault("the part is missing", "Fill in the cell.", kept[0], table.column("part"))
-    _check_last(table, kept, mentioned, times[0])
     table.rows = kept
     return rows
 
 
-def _mentioned(table: Table) -> set[str]:
-    cells = (
-        row.at(column) for role in LISTS[:2] for column in table.columns.get(role, ()) for row in table.rows
-    )
-    return {word.strip() for cell in cells for word in re.split("[,;]", shown(cell))} - {""}
+class _Totals:
+    """Knows a total by its label and by its sum. The sums are kept only once a row asks for them."""
+
+    def __init__(self, table: Table, times: Numbers) -> None:
+        self.table, self.times = table, times
+        self.operations: list[Row] = []
+        self.doubtful: Row | None = None  # named like a total, but no sum: fine if no operation follows
+        self.counted, self.all, self.run = 0, Fraction(0), Fraction(0)
+        linking = [column for role in LISTS[:2] for column in table.columns.get(role, ())]
+        cells = {shown(row.at(column)) for column in linking for row in table.rows}
+        self.mentioned = {word.strip() for text in cells for word in re.split("[,;]", text)} - {""}
+
+    def add(self, row: Row) -> None:
+        if self.doubtful:
+            raise self._doubt(self.doubtful, "is named like a total, but is not the sum of the rows above it")
+        if row is self.table.rows[-1] and self._is_foreign_total(row):
+            raise self._doubt(row, "has the sum of the rows above it as its time")
+        self.operations.append(row)
+
+    def is_one(self, row: Row, name: str) -> bool:
+        label = _label(row)
+        if name in self.mentioned or (name and not mentions_total(name) and not is_total(label)):
+            return False
+        bare, labelled = _is_bare(self.table, row), any(mentions_total(shown(cell)) for cell in row.cells)
+        if not name:
+            uncalculated = isinstance(row.at(self.times.column), Broken) and row is self.table.rows[-1]
+            return bare and (labelled or uncalculated or self._adds_up(row, _ROUNDING))
+        named = is_total(name) or is_total(label)
+        if (bare or named) and self._adds_up(row, _ROUNDING if named else 0):
+            return True
+        if named and bare and self._time(row):
+            self.doubtful = self.doubtful or row
+        return named and (bare or not self._time(row))
+
+    def _is_foreign_total(self, row: Row) -> bool:
+        """A total in a language that we do not know would double the work."""
+        name = self.table.text(row, "operation")
+        worded = not re.search(r'[\d"]|^[a-zA-Z]{0,3}$', name) and name not in self.mentioned
+        return worded and len(self.operations) > 3 and _is_bare(self.table, row) and self._sums(row)[0] == 0
+
+    def _adds_up(self, row: Row, tolerance: Fraction | int) -> bool:
+        time = self._time(row)
+        return time > 0 and min(self._sums(row)) <= time * tolerance
+
+    def _sums(self, row: Row) -> tuple[Fraction, Fraction]:
+        """How far a row's time is from the sum of all operations so far, and of their last unbroken run."""
+        for index in range(self.counted, len(self.operations)):
+            if self.operations[index].number != self.operations[index - 1].number + 1:
+                self.run = Fraction(0)
+            time = self._time(self.operations[index])
+            self.all, self.run = self.all + time, self.run + time
+        self.counted, time = len(self.operations), self._time(row)
+        return abs(time - self.all), abs(time - self.run)
+
+    def _time(self, row: Row) -> Fraction:
+        with suppress(InputError):
+            if time := self.times.time(row):
+                return time[0]
+        return Fraction(0)
+
+    def _doubt(self, row: Row, problem: str) -> InputError:
+        remedy = "If it is a total, delete the row. If not, put its name in double quotes."
+        return self.table.fault(f"{show(_label(row))} {problem}", remedy, row)
+
+
+def _is_bare(table: Table, row: Row) -> bool:
+    """Without predecessors, tools or stations."""
+    columns = (column for role in LISTS for column in table.columns.get(role, ()))
+    return all(shown(row.at(column)) in ("", "-") for column in columns)
 
 
 def _label(row: Row) -> str:
@@ -92,7 +151,7 @@ def _label(row: Row) -> str:
 
 
 def _take_units(row: Row, times: list[Numbers]) -> bool:
-    """A second header row that holds only units."""
+    """A second header row, with units where the times would be."""
     units = [header(shown(row.at(column.column))) for column in times]
     if not all(found.unit and not found.words for found in units):
         return False
@@ -101,42 +160,6 @@ def _take_units(row: Row, times: list[Numbers]) -> bool:
     return True
 
 
-def _is_sum(table: Table, row: Row, name: str, above: list[Row], times: Numbers) -> bool:
-    if is_total(name or _label(row)) or (not name and is_total(table.text(row, "description"))):
-        return True
-    if name:  # "Housing total" only if it is one
-        return mentions_total(name) and _adds_up(row, above, times)
-    if isinstance(row.at(times.column), Broken):
-        return row is table.rows[-1] and sum(bool(shown(cell)) for cell in row.cells) == 1
-    return mentions_total(_label(row)) or _adds_up(row, above, times)
-
-
-def _adds_up(row: Row, above: list[Row], times: Numbers) -> bool:
-    """Whether a row's time is the sum of all the rows above it, or of an unbroken run of two or more."""
-    with suppress(InputError):
-        if not (wanted := times.time(row)):
-            return False
-        run = []
-        for index in range(len(above) - 1, -1, -1):
-            run.append((times.time(above[index]) or (Fraction(0), ""))[0])
-            starts = index == 0 or above[index - 1].number < above[index].number - 1
-            if starts and len(run) > 1 and abs(total(run) - wanted[0]) <= wanted[0] / 10**9:
-                return True
-    return False
-
-
 def _is_remark(text: str, after_total: bool, after_gap: bool) -> bool:
-    return (
-        text.startswith(("# ", "//")) or after_total or (after_gap and (":" in text or len(text.split()) > 3))
-    )
-
-
-def _check_last(table: Table, rows: list[Row], mentioned: set[str], times: Numbers) -> None:
-    """A total in a language that we do not know would double the work."""
-    last, name = rows[-1], table.text(rows[-1], "operation")
-    linked = any(shown(last.at(column)) for role in LISTS for column in table.columns.get(role, ()))
-    if linked or name in mentioned or len(rows) < 5 or re.search(r'[\d"]|^[a-zA-Z]{0,3}$', name):
-        return
-    if _adds_up(last, rows[:-1], times):
-        remedy = "If it is a total, name it Total. If it is an operation, put its name in double quotes."
-        raise table.fault(f"the time of {show(name)} is the sum of the rows above it", remedy, last)
+    prose = ":" in text or len(text.split()) > 3
+    return text.startswith(("# ", "//", "```")) or after_total or (after_gap and prose)

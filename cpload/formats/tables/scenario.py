@@ -13,9 +13,9 @@ from cpload.formats.tables.links import find_arcs
 from cpload.formats.tables.names import Names
 from cpload.formats.tables.needs import station_names, tools_named
 from cpload.formats.tables.routing import Routing
-from cpload.formats.tables.sheet import Sheet
+from cpload.formats.tables.sheet import Sheet, shown
 from cpload.formats.tables.table import Chosen, Table, listing, load_sheets, parse_columns
-from cpload.formats.tables.vocabulary import ROLES, SIDE_SHEETS
+from cpload.formats.tables.vocabulary import COUNTERS, ROLES, SIDE_SHEETS
 from cpload.scenario import Part
 
 
@@ -23,7 +23,7 @@ def read_tables(
     path: Path, data: bytes, precedence: Path | None, columns: str | Mapping[str, str] | None
 ) -> Draft:
     chosen = parse_columns(columns, (*ROLES, "ignore", "sheet", "from", "to"))
-    ends = {role: chosen.pop(role) for role in ("from", "to") if role in chosen}
+    ends: Chosen = {role: chosen.pop(role) for role in ("from", "to") if role in chosen}
     title = chosen.pop("sheet", [None])[-1]
     sheets, notes = load_sheets(path, data)
     table = find_routing(sheets, chosen, title)
@@ -75,7 +75,7 @@ def _arcs_file(path: Path, ends: Chosen) -> Table:
 
 def _summary(routing: Routing, parts: list[Part], arcs: list[Table]) -> str:
     table = routing.table
-    size = f"{counted(sum(len(part.operations) for part in parts), 'operation')} of {counted(len(parts), 'part')}"
+    operations = counted(sum(len(part.operations) for part in parts), "operation")
     where = f" from sheet {show(table.sheet.name)}" if table.sheet.name else ""
     sources = [f"column {table.titles(table.columns[role])}" for role in LISTS[:2] if role in table.columns]
     sources += [Path(found.file).name or f"sheet {show(found.sheet.name)}" for found in arcs]
@@ -83,6 +83,8 @@ def _summary(routing: Routing, parts: list[Part], arcs: list[Table]) -> str:
     links = sum(len(part.arcs) for part in parts if not part.is_sequence)
     if fixed == len(parts):
         order = "no predecessors given, so row order is a fixed sequence"
+    elif not fixed and not links:
+        order = f"no links in {' or '.join(sources) or 'the table'}, so operations may run in any order"
     else:
         order = f"{counted(links, 'precedence link')} from {' and '.join(sources) or 'the table'}, "
         order += (
@@ -90,7 +92,15 @@ def _summary(routing: Routing, parts: list[Part], arcs: list[Table]) -> str:
             if fixed
             else "row order not used"
         )
-    return "; ".join(filter(None, [f"Read {size}{where}", routing.times.note, order])) + "."
+    return (
+        "; ".join(
+            filter(
+                None,
+                [f"Read {operations} of {counted(len(parts), 'part')}{where}", routing.times.note, order],
+            )
+        )
+        + "."
+    )
 
 
 def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
@@ -103,6 +113,8 @@ def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
     ]
     if roles:
         notes.append(f"Columns: {'; '.join(roles)}.")
+    if not routing.has_links and "parts" not in routing.beside:
+        notes += _out_of_order(routing)
     if len(routing.time_columns) > 1:
         volumes = ", ".join(f"{show(part.name)} (volume {float(part.volume):g})" for part in parts[:10])
         notes.append(
@@ -113,6 +125,18 @@ def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
     if "tools" in table.columns and any(op.slots and op.tools for part in parts for op in part.operations):
         notes.append("An operation's slots are its own, on top of the slots of its shared tools.")
     return notes + [note for column in (*routing.time_columns, routing.volumes) for note in column.notes]
+
+
+def _out_of_order(routing: Routing) -> list[str]:
+    """Rows that were sorted by something else are no sequence, and their numbers give that away."""
+    table = routing.table
+    counters = [column for column in table.unread() if table.headers[column].rank(COUNTERS) is not None]
+    for column in (*table.columns["operation"], *counters):
+        for rows in routing.rows.parts.values():
+            numbers = [shown(row.at(column))[:20] for row in rows]
+            if all(map(str.isdecimal, numbers)) and numbers != sorted(numbers, key=int):
+                return [f"Check the row order: the numbers under {table.titles([column])} do not rise."]
+    return []
 
 
 def _left_out(routing: Routing, sheets: list[Sheet]) -> list[str]:

@@ -76,7 +76,7 @@ def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def check_size(rows: int, columns: int) -> None:
-    for what, count, most in (("rows", rows, MAX_ROWS), ("columns", columns, MAX_COLUMNS)):
+def check_size(rows: int, columns: int, most_rows: int = MAX_ROWS) -> None:
+    for what, count, most in (("rows", rows, most_rows), ("columns", columns, MAX_COLUMNS)):
         if count > most:
             raise InputError(f"the table is above the limit of {most:,} {what}", "Delete what is not needed.")

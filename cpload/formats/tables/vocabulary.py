@@ -33,13 +33,16 @@ ROLES = {
     "part": (
         *_words("part parts"),
         *_numbered("part product"),
-        *_words("partname parttype product productname model workpiece teil produkt parca urun pieza piece"),
+        *_words(
+            "partname parttype product productname producttype model workpiece teil produkt parca urun pieza piece"
+        ),
     ),
     "volume": _words("volume volumes demand quantity qty productionvolume menge stuckzahl talep demanda"),
     "predecessors": _words(
         "predecessors predecessor pred preds precedence precedences precedents precedent precededby after "
-        "precedingtasks precedingtask precedingoperations precedingoperation preceding previous prerequisites "
-        "prerequisite dependson dependencies dependency follows mustfollow precedencerelations vorganger "
+        "precedingtasks precedingtask precedingoperations precedingoperation preceding previous "
+        "prerequisites prerequisite dependson dependencies dependency follows mustfollow "
+        "precedencerelations vorganger "
         "oncul onculler predecesor predecesores predecesoras precedencia predecesseurs predecessori"
     ),
     "successors": _words(
@@ -109,7 +112,7 @@ OTHER_TIMES = _words(
 KINDS_OF_TIME = _words(
     "task operation op activity element processing process run cycle machine machining cutting manual auto "
     "labor labour walk walking load loading unload handling average avg mean observed normal basic actual "
-    "planned estimated measured old new work per piece"
+    "planned estimated measured old new work per piece allowance change travel transport down up"
 )
 PRODUCTS = _words("product model variant part type")
 

@@ -27,6 +27,7 @@ from cpload.formats.tables.sheet import (
 )
 
 MAX_UNPACKED = 250_000_000
+MAX_SHEET_ROWS = 250_000
 
 _UNCALCULATED = Broken(
     "=...", "the cell holds a formula that was never calculated", "Recalculate the workbook and save it."
@@ -64,7 +65,7 @@ def _inspect(data: bytes) -> bool:
 def _sheet(data: bytes, page: Any, stale: bool) -> Sheet:
     with page._get_source() as source:  # the streaming reader tells of neither formulas nor merged cells
         xml = source.read()
-    check_size(xml.count(b"</row>"), 0)
+    check_size(xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"), 0, MAX_SHEET_ROWS)
     formulas = set()
     if re.search(rb"[<:]f[ >/]", xml):
         twin = _open(data, values=False)[page.title]

@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import Any
 
 from cpload.errors import InputError, show
 from cpload.formats.cells import guard
 from cpload.formats.document import FORMAT, digits
-from cpload.formats.tables.names import items_in, name_in, quote
+from cpload.formats.tables.names import items_in, loose, name_in, quote
 from cpload.formats.tables.rows import mentions_total
 from cpload.formats.tables.sheet import ERROR_VALUES
 from cpload.formats.tables.vocabulary import NOTHING
@@ -18,7 +19,7 @@ from cpload.scenario import Part, Scenario
 MAX_CELL = 32_767
 
 Value = str | int | Fraction | None
-Grid = list[list[Value]]
+Grid = list[list[Any]]
 
 _TEXT_COLUMNS = {"part", "operation", "predecessors", "tools", "stations", "station", "tool", "operations"}
 
@@ -59,9 +60,8 @@ def _content(value: Value) -> str | float | None:
 
 def dumps_delimited(scenario: Scenario, separator: str) -> str:
     """The routing alone, with the volumes. Stations appear by their positions, as M1, M2 and so on."""
-    arcs = not all(part.is_sequence for part in scenario.parts)
     numbers = {station.name: f"M{number}" for number, station in enumerate(scenario.stations, 1)}
-    grid = _routing(scenario, numbers, spell_out=arcs)
+    grid = _routing(scenario, numbers, alone=True)
     volumes = ["volume", *(part.volume for part, _ in scenario.operations())]
     grid = [[row[0], volume, *row[1:]] for row, volume in zip(grid, volumes, strict=True)]
     used = [
@@ -115,27 +115,36 @@ def _sheets(scenario: Scenario) -> dict[str, Grid]:
     }
 
 
-def _routing(scenario: Scenario, stations: dict[str, str], *, spell_out: bool = False) -> Grid:
+def _routing(scenario: Scenario, stations: dict[str, str], *, alone: bool = False) -> Grid:
+    """Without other sheets, sequences among graphs need their arcs, and a tool of two words its quotes."""
+    spell_out = alone and not all(part.is_sequence for part in scenario.parts)
+    doubtful = {tool for tool in scenario.tools if alone and re.search(r"[\s/+&]", tool)}
     grid: Grid = [["part", "operation", "time", "predecessors", "tools", "slots", "stations", "description"]]
     for part in scenario.parts:
         for operation, after in zip(part.operations, _predecessors(part, spell_out), strict=True):
             permitted = _list(stations[name] for name in operation.stations or ())
-            needs: list[Value] = [_list(operation.tools), operation.slots or None, permitted]
+            tools = "; ".join(quote(t) if t in doubtful else _list([t]) for t in operation.tools)
+            needs: list[Value] = [tools, operation.slots or None, permitted]
             names = [_name(part.name), _name(operation.name)]
             grid.append([*names, operation.time, after, *needs, _text(operation.description)])
     return grid
 
 
 def _predecessors(part: Part, spell_out: bool) -> list[str]:
-    none = "" if any(operation.name == "-" for operation in part.operations) else "-"
+    names = {loose(operation.name) for operation in part.operations}
+    none = next((word for word in ("-", "none") if word not in names), "")
     if part.is_sequence and spell_out:
         return [none, *(_list([before]) for before, _ in part.arcs)]
     return ["" if op.after is None else _list(op.after) or none for op in part.operations]
 
 
 def _text(text: str) -> str:
-    """In quotes if it would not be read back as it is."""
-    return text if name_in(text) == text and text not in ERROR_VALUES and text[:2] != '="' else quote(text)
+    """In quotes if it would not be read back as it is. xlsxwriter takes "<r>" for its own XML."""
+    return (
+        text
+        if name_in(text) == text and text not in ERROR_VALUES and not text.startswith(('="', "<r>"))
+        else quote(text)
+    )
 
 
 def _name(name: str) -> str:

@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+from cpload import read_scenario
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes to a new file, and return its path."""
+
+    def write(content, name="line.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def book(tmp_path):
+    """Write a workbook from lists of rows. A cell may be (value, number format)."""
+
+    def write(merge=None, **sheets):
+        path = tmp_path / "line.xlsx"
+        with xlsxwriter.Workbook(path) as workbook:
+            for title, rows in sheets.items():
+                page = workbook.add_worksheet(title)
+                if merge:
+                    page.merge_range(merge, "")
+                for number, row in enumerate(rows):
+                    for column, cell in enumerate(row):
+                        value, style = cell if isinstance(cell, tuple) else (cell, "General")
+                        page.write(number, column, value, workbook.add_format({"num_format": style}))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def pump():
+    """The line that uses every key."""
+    return read_scenario(Path(__file__).with_name("scenario-format-1.toml"))
