@@ -12,6 +12,7 @@ from typing import NoReturn
 BROKEN = 1  # proven infeasible, or `check` found a broken rule
 BAD_INPUT = 2
 UNKNOWN = 3
+CRASHED = 70  # Python's own status for this is 1, which would claim a proof
 INTERRUPTED = 130
 BROKEN_PIPE = 141
 
@@ -41,16 +42,17 @@ def main() -> NoReturn:
         cli(prog_name="cpload")
     except SystemExit as stop:
         status = int(stop.code or 0)
-    except BaseException:  # Ctrl-C inside an import can surface as any error
-        if interrupts.last is None:
-            raise
-        status = INTERRUPTED
+    except BaseException as error:
+        # Ctrl-C in the middle of an import can surface as another error.
+        if interrupts.last is None or not isinstance(error, KeyboardInterrupt | ImportError | RuntimeError):
+            sys.excepthook(type(error), error, error.__traceback__)
+        status = CRASHED
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError):
             stream.flush()
-    os._exit(status)
+    os._exit(status if interrupts.last is None else INTERRUPTED)
 
 
 def _prepare_streams() -> None:

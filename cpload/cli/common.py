@@ -28,7 +28,7 @@ from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
 from cpload.cli.example import locate
 from cpload.errors import InputError
 from cpload.report import files
-from cpload.report.text import clean, make_console
+from cpload.report.text import clean, count, make_console
 from cpload.result import Progress, Result
 from cpload.scenario import Scenario
 from cpload.settings import Settings
@@ -116,6 +116,10 @@ class Request:
         the console shows under the report.
         """
         status = STATUSES[result.status] if status is None else status
+        if self.max_moves is not None:
+            most = count(self.max_moves, "operation")
+            scope = f"The status and the best bound hold for plans that move at most {most}."
+            result = dataclasses.replace(result, notes=(*result.notes, scope))
         with _finishing():
             outcomes = [_write(path, result, reading, extra or {}) for path in self.out]
             with suppress(BrokenPipeError):

@@ -62,6 +62,9 @@ class Commands(click.Group):
             ctx.exit(INTERRUPTED)
         except BrokenPipeError:
             ctx.exit(BROKEN_PIPE)
+        except OSError as error:  # such as a full disk under standard output
+            click.echo(f"Error: {clean(error)}", err=True)
+            ctx.exit(BAD_INPUT)
 
 
 @click.group(

@@ -28,7 +28,8 @@ def loads(result: Result, plan: Plan) -> Markup:
     across = Axis(0, len(plan.stations), write=lambda _: "")
     chart = Chart(across, Axis(0, top * 1.07 or 1, units.level_name, write), height=430, right=4)
     pitch, work = chart.x(1) - chart.x(0), _work(scenario)
-    fills = {part.name: colour(index) for index, part in enumerate(scenario.parts)}
+    few = len(scenario.parts) <= len(svg.PALETTE)  # colours that came round again would mislead
+    fills = {part.name: colour(index if few else 0) for index, part in enumerate(scenario.parts)}
     single = scenario.operation_count <= MOST_BLOCKS
     for index, (station, load) in enumerate(zip(scenario.stations, plan.stations, strict=True)):
         level, available, middle = 0.0, float(scenario.available(station)), chart.x(index + 0.5)
@@ -43,10 +44,10 @@ def loads(result: Result, plan: Plan) -> Markup:
     chart.add(_station_names(plan, chart.x(0), pitch, chart.bottom + 14))
     for _, level, stroke in lines:
         chart.steps([(0, level)], stroke, dashed=True)
-    parts = list(fills.items()) if 1 < len(fills) <= len(svg.PALETTE) else []
+    parts = list(fills.items()) if few and len(fills) > 1 else []
     blocks = "an operation" if single else "one part's operations"
     return join(
-        caption(f"Each block is {blocks}, as high as its time x volume weighs on the station."),
+        caption(f"Each block is {blocks}. Its height is what its time x volume adds to the station."),
         tag(
             "figure",
             chart.render("Stacked load of each station"),

@@ -16,6 +16,7 @@ from cpload.scenario import Scenario
 TONES = {"good": "green", "fair": "cyan", "warn": "yellow", "bad": "red"}
 SMALL_LINE = 120  # operations; up to here everything is shown
 MOST_ROWS = 12  # of a list on a bigger line
+MOST_ROUTES = 5
 LABEL_WIDTH = 20
 
 Row = tuple[str, Text]
@@ -140,7 +141,8 @@ class _Report:
             tools = [*station.tools, count(private, "private slot")] if private else station.tools
             lead = "" if self.whole or not station.tools else f"{count(len(station.tools), 'tool')}: "
             rows.append((station.name, plain(lead + ", ".join(tools)) if tools else Text("none", "dim")))
-        self._list("Tools to load", rows, total=len(plan.stations))
+        heading = "Tools to load" if self.result.moves is None else "Tools after the changes"
+        self._list(heading, rows, total=len(plan.stations))
 
     def _routes(self, plan: Plan) -> None:
         routes = list(summary.routes(self.scenario, plan).items())
@@ -148,7 +150,7 @@ class _Report:
             self.shortened = True
             counts = [
                 (part, self._route({station: f"({len(names)})" for station, names in stops.items()}))
-                for part, stops in routes[:MOST_ROWS]
+                for part, stops in routes[:MOST_ROUTES]
             ]
             self._list("Routes (operations at each station)", counts, total=len(routes))
             return

@@ -97,12 +97,15 @@ def verdict(result: Result) -> Verdict:
         return Verdict("VALID", "good", "The plan breaks no rule.")
     if result.status == "optimal":
         kind = "line has fewer stations" if result.objective == "stations" else "plan is better"
-        return Verdict("OPTIMAL", "good", f"Proven: no {kind}.")
+        return Verdict("OPTIMAL", "good", f"It is proven that no {kind}.")
     if result.status == "infeasible":
-        return Verdict("INFEASIBLE", "bad", "Proven: no plan meets every rule.")
+        return Verdict("INFEASIBLE", "bad", "It is proven that no plan meets every rule.")
     stop = "Interrupted. " if result.interrupted else ""
     if result.status == "unknown":
-        return Verdict("NO PLAN", "warn", f"{stop}No plan was found, and no proof that there is none.")
+        advice = "More time or another method may settle it."
+        return Verdict(
+            "NO PLAN", "warn", f"{stop}No plan was found, and no proof that there is none. {advice}"
+        )
     if result.gap is None:
         return Verdict("FEASIBLE", "fair", f"{stop}A valid plan. No bound says how good it is.")
     return Verdict(
