@@ -72,3 +72,15 @@ def optimum(scenario, keep=lambda plan: True):
     """The best exact value among the valid plans that `keep` accepts, or None."""
     best = max if scenario.objective == "maximin" else min
     return best((plan.value for plan in valid_plans(scenario) if keep(plan)), default=None)
+
+
+def random_start(scenario, seed):
+    """An old plan that may be invalid, lack operations, or name a station that is gone."""
+    rng, names = Random(seed), [station.name for station in scenario.stations] + ["gone"]
+    return {
+        (part.name, op.name): rng.choice(names) for part, op in scenario.operations() if rng.random() < 0.9
+    }
+
+
+def moved(start, plan):
+    return sum(plan.assignment[key] != station for key, station in start.items())

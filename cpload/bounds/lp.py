@@ -1,16 +1,134 @@
-from collections.abc import Iterator
+"""The LP relaxation of the printed formulation. On most lines its value is known without solving it."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Generator, Iterator
 from fractions import Fraction
 from random import Random
 
 from cpload.encode import Encoding
+from cpload.scenario import Operation, Part, Scenario
+from cpload.values import LARGEST, MAX_COUNT, total
 from search.board import Board
+
+TIME_SHARE = 0.15  # of what is left of the time limit
+MAX_TERMS = 400_000
+BUNDLES = 12
+TOLERANCE = 1e-9
 
 
 class Relaxation:
+    """`value` is the LP's optimum, if known, for the report. `proven` is a bound that surely holds.
+
+    While `pending`, the engine `run` has yet to look for the value.
+    """
+
     def __init__(self, encoding: Encoding) -> None:
-        self.value: Fraction | float | None = None
-        self.proven: Fraction | None = None
-        self.pending = False
+        self.encoding, self.scenario = encoding, encoding.scenario
+        self.proven: Fraction | None = ideal(self.scenario)
+        self.pending = not spreads(self.scenario)
+        self.value: Fraction | float | None = None if self.pending else self.proven
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
-        yield
+        """Solve the LP if that is quick. With `board.iterations`, only its size decides."""
+        if not self.pending:
+            return
+        self.pending = False
+        deadline = math.inf if board.iterations else time.monotonic() + TIME_SHARE * board.remaining
+        best = ideal(self.scenario)
+
+        def reaches_ideal(value: float) -> bool:
+            return abs(value - best) <= TOLERANCE * float(max(best, self.scenario.mean_utilization))
+
+        # Bundling only takes points away, so if the ideal is still reached, it is the optimum.
+        if (coarse := bundled(self.scenario)).operation_count < self.scenario.operation_count / 2:
+            solution = yield from _solve(coarse, board, deadline)
+            if solution and reaches_ideal(solution[0]):
+                self.value = best
+                return
+        if solution := (yield from _solve(self.scenario, board, deadline)):
+            self.value = best if reaches_ideal(solution[0]) else solution[0]
+            self._prove(board, Fraction(solution[1]))
+
+    def _prove(self, board: Board, bound: Fraction) -> None:
+        sign = -1 if self.scenario.objective == "maximin" else 1
+        if self.scenario.objective != "visits" and sign * bound > sign * ideal(self.scenario):
+            self.proven = bound
+            if not self.encoding.error:
+                board.prove(math.ceil(sign * bound / self.encoding.unit), "lp")
+
+
+def ideal(scenario: Scenario) -> Fraction:
+    """The value of a perfectly level line, or of one visit a part. Nothing fractional beats it either."""
+    values = {"range": Fraction(0), "visits": Fraction(len(scenario.parts))}
+    return values.get(scenario.objective, scenario.mean_utilization)
+
+
+def spreads(scenario: Scenario) -> bool:
+    """Whether the LP reaches the ideal by spreading every operation over the stations alike."""
+    slots, count = 0, len(scenario.stations)
+    tools: set[str] = set()
+    for _, operation in scenario.operations():
+        if operation.stations and len(operation.stations) < count:
+            return False
+        slots += operation.slots
+        tools.update(operation.tools)
+    slots += sum(scenario.tools[tool] for tool in tools)
+    crowd = max([1, *(len(group) for part in scenario.parts for group in part.apart)])
+    whole, work, limit = (
+        total(map(scenario.available, scenario.stations)),
+        scenario.total_work,
+        scenario.limit,
+    )
+    shares = []  # the most of each operation that each station can take
+    for station in scenario.stations:
+        most = [Fraction(1, crowd)]
+        if scenario.objective != "visits":
+            most.append(scenario.available(station) / whole)
+        if station.slots is not None and slots:
+            most.append(Fraction(station.slots, slots))
+        if limit is not None and work:
+            most.append(limit * scenario.available(station) / work)
+        shares.append(min(most))
+    return total(shares) >= 1
+
+
+def bundled(scenario: Scenario) -> Scenario:
+    """A far smaller line whose LP points are all points of this one: like parts are spread alike.
+
+    In the LP each user of a shared tool pays an equal share of its slots. Here that is rounded up.
+    """
+    if scenario.objective == "visits":
+        return scenario
+    uses = Counter(tool for _, operation in scenario.operations() for tool in operation.tools)
+    kept, free = [], []
+    for part in scenario.parts:
+        if part.apart or any(operation.stations for operation in part.operations):
+            kept.append(part)
+        else:
+            shares = [Fraction(scenario.tools[t], uses[t]) for op in part.operations for t in op.tools]
+            slots = sum(op.slots for op in part.operations) + total(shares)
+            free.append((part.volume * total(op.time for op in part.operations), slots, part.name))
+    free.sort(key=lambda item: float(item[1] / item[0]) if item[0] else math.inf)
+    step = len(free) // BUNDLES + 1
+    for bundle in (free[first : first + step] for first in range(0, len(free), step)):
+        work, slots = total(item[0] for item in bundle), total(item[1] for item in bundle)
+        if work > LARGEST or slots > MAX_COUNT:
+            return scenario
+        kept.append(Part(bundle[0][2], [Operation("all", work, slots=math.ceil(slots))]))
+    return scenario.replace(parts=kept)
+
+
+def _solve(
+    scenario: Scenario, board: Board, deadline: float
+) -> Generator[None, None, tuple[float, float] | None]:
+    from cpload.bounds import simplex
+    from cpload.exact.formulation import Formulation, terms_in
+
+    def stop() -> bool:
+        return board.done or time.monotonic() >= deadline
+
+    if stop() or terms_in(scenario) > MAX_TERMS:
+        return None
+    return (yield from simplex.solve(Formulation(scenario), stop, blocking=bool(board.iterations)))

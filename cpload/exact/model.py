@@ -7,8 +7,6 @@ from cpload.exact.variables import Frame, Variables
 from search import bounds
 from search.instance import Instance, Stations
 
-MAX_TERMS = 1_500_000  # CP-SAT needs several hundred bytes for each, in each worker
-
 
 def frame_for(instance: Instance, ceiling: int | None, *, symmetric: bool) -> Frame | None:
     """What holds for plans that cost no more than the ceiling. None if that shows there are none."""
@@ -30,13 +28,9 @@ def _can_add_up(instance: Instance, least: list[int], most: list[int]) -> bool:
     return all(map(int.__le__, least, most)) and sum(least) <= instance.total_work <= sum(most)
 
 
-def terms_in(instance: Instance, frame: Frame | None = None) -> int:
+def terms_in(instance: Instance, frame: Frame) -> int:
     """About how large the model is."""
-    spans = (
-        [instance.stations] * instance.size
-        if frame is None
-        else [last - first + 1 for first, last in zip(frame.earliest, frame.latest, strict=True)]
-    )
+    spans = [last - first + 1 for first, last in zip(frame.earliest, frame.latest, strict=True)]
     per_station = (
         8 + 2 * (len(before) + len(tools)) + len(groups)
         for before, tools, groups in zip(instance.before, instance.tools, instance.groups, strict=True)
@@ -53,6 +47,6 @@ def build(
     v = Variables(instance, frame, hint)
     yield from v.create()
     families = [constraints.precedence, constraints.magazines, constraints.apart, constraints.move_limit]
-    for family in families + [constraints.loads] * with_loads + [constraints.symmetry] * symmetric:
+    for family in [constraints.loads] * with_loads + families + [constraints.symmetry] * symmetric:
         yield from family(v)
     return v

@@ -6,7 +6,7 @@ pandas, than most small lines take to solve.
 
 import math
 import threading
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,6 +18,11 @@ TRUE, FALSE = 0, ~0
 NO_LIMIT = 1 << 62
 POLL_SECONDS = 0.01
 BATCH = 500
+MAX_TERMS = 2_000_000  # of a model, times its workers: CP-SAT needs several hundred bytes for each
+WORK_PER_ITERATION = 0.01  # work is CP-SAT's deterministic time, which is roughly seconds
+
+TOO_LARGE = "The line is too large for an exact model to fit in memory, so CP-SAT was skipped."
+OVERFLOW = "The numbers are too large for CP-SAT, so it was skipped."
 
 T = TypeVar("T")
 
@@ -87,9 +92,8 @@ class Model:
         total = len(self.hints) - 1
         for (_, literal), (below, above) in zip(terms, pairwise(sums), strict=True):
             for when, domain in ((literal, [above, sums[-1]]), (~literal, [0, below])):
-                self._write(
-                    f"constraints{{enforcement_literal:{when} linear{{vars:{total} coeffs:1 domain:{domain}}}}}"
-                )
+                limit = f"linear{{vars:{total} coeffs:1 domain:{domain}}}"
+                self._write(f"constraints{{enforcement_literal:{when} {limit}}}")
         return total
 
     def minimize(self, variable_terms: Terms) -> None:
@@ -139,9 +143,9 @@ class Outcome(NamedTuple):
 def solve(
     model: Model,
     stop: Callable[[], bool],
+    parameters: Mapping[str, object],
     found: Callable[[list[int]], object],
     bounded: Callable[[int], object] = lambda bound: None,
-    **parameters: object,
 ) -> Generator[None, None, Outcome]:
     """Search on another thread, and yield until it ends or `stop` says so. Closing this ends it too.
 
@@ -166,7 +170,7 @@ def solve(
 
     settings = cp.SatParameters()
     # Its own handler of Ctrl-C aborts the process, and inclusion presolve has given false optima.
-    parameters |= {"catch_sigint_signal": False, "presolve_inclusion_work_limit": 0}
+    parameters = {**parameters, "catch_sigint_signal": False, "presolve_inclusion_work_limit": 0}
     if not settings.merge_text_format(" ".join(f"{name}:{given}" for name, given in parameters.items())):
         raise AssertionError(f"CP-SAT does not know one of {parameters}")
     solver, listener, proto = cp.SolveWrapper(), Listener(), model.finished()

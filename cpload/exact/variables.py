@@ -59,14 +59,12 @@ class Variables:
 
     def any_on(self, operations: Sequence[int], station: int) -> int:
         """A literal that is true if any of these operations is on the station."""
-        literals = [literal for op in operations if (literal := self.on(op, station)) != FALSE]
-        if TRUE in literals:
-            return TRUE
-        if len(literals) < 2:
-            return literals[0] if literals else FALSE
-        some = self.model.boolean(any(map(self.model.hint, literals)))
-        for literal in literals:
-            self.model.any_of([~literal, some])
+        clauses = [clause for op in operations if TRUE not in (clause := self._elsewhere(op, station))]
+        if not clauses:
+            return FALSE
+        some = self.model.boolean(any(self.hint[op] == station for op in operations))
+        for clause in clauses:
+            self.model.any_of([some, *clause])
         return some
 
     def amounts_on(self, station: int, amounts: Sequence[int]) -> list[tuple[int, int]]:
@@ -106,6 +104,13 @@ class Variables:
             for station in self.window(op):
                 candidates[station].append(op)
         return candidates
+
+    def _elsewhere(self, op: int, station: int) -> list[int]:
+        """Literals of which one holds unless the operation is on the station. Makes no new variable."""
+        if op in self._on:
+            return [~self.on(op, station)]
+        before, now = self.by[op][station - 1] if station else FALSE, self.by[op][station]
+        return [TRUE] if before == now else [before, ~now]
 
     def _places(self, op: int) -> dict[int, int]:
         places, before = {}, FALSE

@@ -1,7 +1,7 @@
 from random import Random
 
 import pytest
-from tiny import optimum, tiny_line, valid_plans
+from tiny import moved, optimum, random_start, tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station, check
 from cpload.encode import Encoding
@@ -26,15 +26,6 @@ def assert_settled(encoding, board, best):
         plan = check(encoding.scenario, encoding.assignment(board.best))
         assert plan.valid
         assert plan.value == best == encoding.bound(board.bound)
-
-
-def random_start(line, seed):
-    rng, names = Random(seed), [station.name for station in line.stations] + ["gone"]
-    return {(part.name, op.name): rng.choice(names) for part, op in line.operations() if rng.random() < 0.9}
-
-
-def moved(start, plan):
-    return sum(plan.assignment[key] != station for key, station in start.items())
 
 
 def loose_line(seed, objective, count=6, stations=3):
@@ -103,7 +94,14 @@ def test_the_hint_is_complete_and_valid():
         v = sat.finish(model.build(instance, frame, board.best, symmetric=instance.interchangeable))
         sat.finish(objective.cost(v, board.bound, board.cost))
         found = []
-        sat.finish(sat.solve(v.model, lambda: False, found.append, fix_variables_to_their_hinted_value=True))
+        sat.finish(
+            sat.solve(
+                v.model,
+                lambda: False,
+                {"fix_variables_to_their_hinted_value": True, "num_workers": 1},
+                found.append,
+            )
+        )
         assert found[-1] == v.model.hints
         hinted += 1
     assert hinted > 20
@@ -129,7 +127,7 @@ def test_it_ends_when_the_board_is_stopped():
 
 
 def test_a_model_too_large_is_skipped_with_a_note(monkeypatch):
-    monkeypatch.setattr(ordered, "MAX_TERMS", 100)
+    monkeypatch.setattr(sat, "MAX_TERMS", 100)
     board = settle(Encoding(hard_line()))
     assert board.best is None
     assert "too large" in board.notes[0]

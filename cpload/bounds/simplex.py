@@ -1,0 +1,76 @@
+"""Solve a formulation's LP with GLOP, and turn its duals into a bound that holds whatever GLOP did."""
+
+import math
+import threading
+from collections.abc import Callable, Generator
+
+from ortools.linear_solver.python import model_builder_helper as glop
+
+from cpload.exact.formulation import Formulation
+
+POLL_SECONDS = 0.01
+MAX_WORK = 2  # GLOP's deterministic time
+MARGIN = 1e-12  # thousands of times the rounding error of any product that is added up
+
+FloatRow = tuple[list[tuple[float, int]], str, float]
+
+
+def solve(
+    formulation: Formulation, stop: Callable[[], bool], *, blocking: bool = False
+) -> Generator[None, None, tuple[float, float] | None]:
+    """The LP's optimum and a safe bound; None if it is infeasible or stopped.
+
+    If `blocking`, it does not yield while GLOP runs, so the number of yields is repeatable.
+    """
+    model, sign = glop.ModelBuilderHelper(), -1 if formulation.maximize else 1
+    tops = [float(column.most) for column in formulation.columns()]
+    for top in tops:
+        variable = model.add_var()
+        model.set_var_lower_bound(variable, 0)
+        model.set_var_upper_bound(variable, top)
+    costs = {column: sign * float(factor) for factor, column in formulation.objective()}
+    model.set_objective_coefficients(list(costs), list(costs.values()))
+    rows: list[FloatRow] = []
+    for _, terms, sense, limit in formulation.rows():
+        rows.append(([(float(factor), column) for factor, column in terms], sense, float(limit)))
+        index = model.add_linear_constraint()
+        model.set_constraint_lower_bound(index, -math.inf if sense == "<=" else float(limit))
+        model.set_constraint_upper_bound(index, math.inf if sense == ">=" else float(limit))
+        for factor, column in rows[-1][0]:
+            model.add_term_to_constraint(index, column, factor)
+        if stop():
+            return None
+        yield
+    solver = glop.ModelSolverHelper("glop")
+    solver.set_solver_specific_parameters(f"max_deterministic_time:{MAX_WORK}" if blocking else "")
+    thread = threading.Thread(target=solver.solve, args=(model,), name="cpload-lp")
+    thread.start()
+    try:
+        while thread.is_alive() and not stop():
+            if not blocking:
+                yield
+            thread.join(POLL_SECONDS)
+    finally:
+        while thread.is_alive():
+            solver.interrupt_solve()
+            thread.join(POLL_SECONDS)
+    if solver.status() != glop.SolveStatus.OPTIMAL:
+        return None
+    duals = [solver.dual_value(index) for index in range(len(rows))]
+    return sign * solver.objective_value(), sign * _dual_bound(costs, tops, rows, duals)
+
+
+def _dual_bound(
+    costs: dict[int, float], tops: list[float], rows: list[FloatRow], duals: list[float]
+) -> float:
+    """Any multipliers of the right signs bound the minimum, since every variable is bounded."""
+    reduced = {column: [cost] for column, cost in costs.items()}
+    parts = []
+    for (terms, sense, limit), dual in zip(rows, duals, strict=True):
+        if dual and math.isfinite(dual) and sense != ("<=" if dual > 0 else ">="):
+            parts.append(dual * limit)
+            for factor, column in terms:
+                reduced.setdefault(column, []).append(-dual * factor)
+    for column, shares in reduced.items():
+        parts.append(tops[column] * min(0.0, math.fsum(shares) - MARGIN * math.fsum(map(abs, shares))))
+    return math.fsum(parts) - MARGIN * math.fsum(map(abs, parts))

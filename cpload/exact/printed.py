@@ -1,0 +1,74 @@
+"""The baseline: the formulation as printed, in stock CP-SAT, with no hint, bound or cut."""
+
+from collections.abc import Generator, Iterator
+from random import Random
+
+from cpload.encode import Encoding
+from cpload.exact import sat
+from cpload.exact.formulation import Formulation, Loads, terms_in
+from search.board import INFEASIBLE, Board
+
+SOURCE = "milp"
+
+
+def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iterator[None]:
+    terms = terms_in(encoding.scenario)
+    if terms > 1.5 * sat.MAX_TERMS:
+        board.note(sat.TOO_LARGE)
+        return
+    formulation = Formulation(encoding.scenario, _whole_loads(encoding))
+    model = yield from _translate(formulation, encoding)
+    leaders = [formulation.number[keys[0]] for keys in encoding.keys]
+    plans: list[list[int]] = []
+
+    def found(solution: list[int]) -> None:
+        plans.append([solution.index(1, first := 1 + formulation.x(op, 0)) - first for op in leaders])
+        board.offer(plans[-1], SOURCE)
+
+    parameters: dict[str, object] = {
+        "num_workers": min(workers, max(2, sat.MAX_TERMS // terms)),
+        "random_seed": rng.getrandbits(30),
+    }
+    if board.iterations:
+        parameters["max_deterministic_time"] = board.iterations * sat.WORK_PER_ITERATION
+    status, _ = yield from sat.solve(
+        model, lambda: board.done, parameters, found, lambda b: board.prove(b, SOURCE)
+    )
+    if status == "INFEASIBLE":
+        board.prove(INFEASIBLE, SOURCE)
+    elif status == "OPTIMAL":
+        board.prove(min(board.instance.score(at).cost for at in plans), SOURCE)
+    elif status == "MODEL_INVALID":
+        board.note(sat.OVERFLOW)
+
+
+def _whole_loads(encoding: Encoding) -> Loads:
+    """The instance's whole numbers. Of operations that must share a station, the first has all the work."""
+    instance, scenario = encoding.instance, encoding.scenario
+    amounts = {keys[0]: work for keys, work in zip(encoding.keys, instance.work, strict=True)}
+    work = [amounts.get((part.name, operation.name), 0) for part, operation in scenario.operations()]
+    return Loads(
+        work, instance.weight, [1] * instance.stations, instance.max_load if scenario.limit else None
+    )
+
+
+def _translate(formulation: Formulation, encoding: Encoding) -> Generator[None, None, sat.Model]:
+    """Column n becomes variable n + 1, and the objective becomes the instance's cost."""
+    model, instance = sat.Model(), encoding.instance
+    for column in formulation.columns():
+        model.integer(0, int(column.most))
+        yield
+    for _, terms, sense, limit in formulation.rows():
+        low, high = (None if sense == "<=" else int(limit)), (None if sense == ">=" else int(limit))
+        model.between(low, [(int(factor), column + 1) for factor, column in terms], high)
+        yield
+    if instance.max_moves is not None:
+        moves = [
+            (1, ~(1 + formulation.x(formulation.number[keys[0]], home)) if home >= 0 else sat.TRUE)
+            for keys, homes in zip(encoding.keys, instance.homes, strict=True)
+            for home in homes
+        ]
+        model.between(None, moves, instance.max_moves)
+    sign = -1 if formulation.maximize else 1
+    model.minimize([(sign * int(factor), column + 1) for factor, column in formulation.objective()])
+    return model
