@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from rich.cells import cell_len
 from rich.console import Console
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -76,11 +77,11 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], units: Units
     table.add_column("Ops", justify="right", overflow="fold")
     for (station, load), name, level, fill in zip(pairs, names, levels, fills, strict=True):
         style = "cyan" if load.utilization <= ceiling else "yellow" if limit is None else "red"
-        cells = [plain(f"  {name}"), bar(float(load.utilization / top), load_width, style, fancy)]
-        cells[1].append(" " + level.rjust(max(map(len, levels))))
+        cells = [bar(float(load.utilization / top), load_width, style, fancy)]
+        cells[0].append(" " + level.rjust(max(map(len, levels))))
         if slots:
             cells.append(_magazine(station, load, fill_width, fancy) + " " + fill.rjust(max(map(len, fills))))
-        table.add_row(*cells, f"{len(load.operations):,}")
+        table.add_row(Padding(plain(name), (0, 0, 0, 2)), *cells, f"{len(load.operations):,}")
     return table
 
 

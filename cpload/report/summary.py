@@ -144,6 +144,8 @@ def facts(result: Result) -> list[Fact]:
     if result.plan and result.objective != "minimax" and not units.shares:
         highest = max(station.utilization for station in result.plan.stations)
         found.append(Fact("Cycle time", units.level(highest), "the highest load"))
+    if result.plan and units.shares and (over := sum(s.utilization > 1 for s in result.plan.stations)):
+        found.append(Fact("Above 100%", count(over, "station"), "--max-utilization 1 forbids that"))
     found.append(Fact("Time", duration(result.seconds), f"method {result.method}, seed {result.seed}"))
     return found
 

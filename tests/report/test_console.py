@@ -45,6 +45,12 @@ def test_without_a_period_there_are_loads_and_a_cycle_time(pump, result_of, show
     assert "%" not in text and "tilization" not in text
 
 
+def test_a_valid_plan_that_overruns_the_period_says_so(pump, result_of, shown):
+    line, plan = pump
+    assert "Above 100% 1 station" in squeezed(shown(result_of(line.replace(period=85), plan)))
+    assert "Above 100%" not in shown(result_of(line.replace(period=90), plan))
+
+
 def test_a_tiny_gap_is_not_rounded_away(pump, result_of, shown):
     text = squeezed(shown(result_of(*pump, bound=0.8000001, gap=1.25e-7)))
     assert "utilization 80.00000%" in text and "80.00001% gap <0.0001%" in text
