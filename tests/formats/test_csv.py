@@ -9,8 +9,7 @@ import pytest
 from cpload import InputError, read_scenario
 from cpload.formats import read_source
 
-CLEAN = 'operation,time,predecessors \n'
-    '10,72.5,\n20,8,10\n30,1250,10\n40,0.25,"20,30"\n'
+CLEAN = 'operation,time,predecessors\n10,72.5,\n20,8,10\n30,1250,10\n40,0.25,"20,30"\n'
 TIMES = {"10": Fraction(145, 2), "20": 8, "30": 1250, "40": Fraction(1, 4)}
 ARCS = {("10", "20"), ("10", "30"), ("20", "40"), ("30", "40")}
 BARE = "Task,Duration\n10,72.5\n20,8\n30,1250\n40,0.25\n"
@@ -22,7 +21,7 @@ FORMS = {
     "tabs": "TASK_ID\tTASK_NAME\tDURATION\tPREDECESSORS\r10\ta\t72.5\t-\r20\tb\t8\t10\r30\tc\t1 250\t10\r"
     "40\td\t.25\t20 30",
     "hint": "sep=|\nop|time|after\n10|72.5|none\n20|8|10\n30|1,250|10\n40|2.5E-1|20;30\n",
-    "any order": 'Op,Time (s),Immediate predecessor(s)\n'
+    "any order": "Op,Time (s),Immediate predecessor(s)\n"
     '40,0.25,"[20, 30]"\n10,72.5,0\n30,1250,010\n20,8,10.0\n',
     "clock": "op,time,pred\n10,0:01:12.5,\n20,0:08,10\n30,00:20:50,10\n40,0:00:00.25,20+30\n",
     "units": "op,time,pred\n,[s],\n10,72.5,\n20,8 sec,10\n30,20:50,10\n40,250ms,20 and 30\n",
@@ -31,7 +30,8 @@ FORMS = {
     "counter": "No.,Task,Setup time,Run time,Pred\n"
     "1,10,9,72.5,\n2,20,9,8,10\n3,30,9,1250,10\n4,40,9,0.25,20 30\n",
     "ids": "Task,ID,Time,Pred\nsaw,10,72.5,\nmill,20,8,10\nmill,30,1250,10\nwash,40,0.25,20 30\n",
-    "padded": ' Operation , TIME , predecessors \n 10 ,72.5\n20\xa0, ８ , "10" \n30,1250,10,\n40,0.25, "20,30" \n',
+    "padded": " Operation , TIME , predecessors \n"
+    ' 10 ,72.5\n20\xa0, ８ , "10" \n30,1250,10,\n40,0.25, "20,30" \n',
     "pages": CLEAN.replace("30,1250", "Subtotal,80.5,\noperation,time,predecessors\n30,1250") + ",1330.75,\n",
     "summed ids": CLEAN + "Total,1330.75,20\n",
 }
