@@ -27,7 +27,7 @@ def dumps_report(
     key = legend((method, colour(index)) for index, method in enumerate(methods))
     over_time = section(
         "Gap over time",
-        caption("The mean gap over all lines that have a plan. A run counts as 100% until its first plan."),
+        caption("The mean gap over all lines that have a plan. No plan yet, or a wider gap, counts as 100%."),
         key,
         _gap_chart(solved, 320) if solved else None,
     )
@@ -73,7 +73,7 @@ def _gap_chart(outcomes: Sequence[Outcome], height: int) -> Markup:
     def write(gap: float) -> str:
         return f"≤{percent(floor)}" if gap == floor and min(gaps) < floor else percent(gap)
 
-    up = Axis(min(floor, 0.1), max(1.0, *gaps), "Gap", write, log=True)
+    up = Axis(min(floor, 0.1), 1.0, "Gap", write, log=True)
     chart = Chart(Axis(EARLIEST, end, "Seconds", log=True), up, height=height)
     for index, curve in enumerate(curves):
         points = [(times[i], gap) for i, gap in enumerate(curve) if not i or gap != curve[i - 1]]
@@ -83,7 +83,7 @@ def _gap_chart(outcomes: Sequence[Outcome], height: int) -> Markup:
 
 def _gaps(line: Outcome, run: Run, times: Sequence[float]) -> list[float]:
     moments = [seconds for seconds, _ in run.trace]
-    gaps = [1.0, *(line.gap(value) or 0.0 for _, value in run.trace)]
+    gaps = [1.0, *(min(1.0, line.gap(value) or 0.0) for _, value in run.trace)]
     return [gaps[bisect_right(moments, time)] for time in times]
 
 

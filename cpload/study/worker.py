@@ -19,7 +19,7 @@ from cpload.result import Result
 from cpload.scenario import Operation, Part, Scenario, Station
 from cpload.study.runs import Job, Run
 
-PLAIN = ("rules", "h1", "h2", "h3", "h4")  # the methods that load no library
+WITHOUT_KERNELS = ("rules", "h1", "h2", "h3", "h4", "milp")
 MAX_TRACE = 60
 SETTLE_SECONDS = 3.0
 
@@ -68,7 +68,7 @@ def _get_ready(method: str, sizing: bool) -> None:
     packages = ["cpload.bounds"]
     if method in ("auto", "exact", "milp"):
         packages.append("cpload.exact")
-    if method not in (*PLAIN, "milp"):
+    if method not in WITHOUT_KERNELS:
         from search.compiled import warm_up
 
         warm_up()
