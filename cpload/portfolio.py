@@ -1,6 +1,9 @@
-"""Which engines run for each method, and on which cores."""
+"""Which engines run for each method, in which order, and on which cores.
 
-from collections.abc import Callable
+Cheap methods come first, and nothing heavy is imported until they have left the line unsettled.
+"""
+
+from collections.abc import Callable, Iterator
 from functools import partial
 from random import Random
 
@@ -9,34 +12,85 @@ from cpload.encode import Encoding
 from cpload.settings import Settings, usable_cores
 from search import bounds, compiled, fill, rules
 from search.board import Board, Engine
-from search.schedule import in_turn, run_lanes
+from search.schedule import for_a_while, in_turn, run_lanes, sharing
+
+BEAM_MOST_OPERATIONS = 2_000
+LUMPY = 25  # operations a station, below which packing them is the hard part
+SAT_SMALL = 1_200  # operations x stations, up to which CP-SAT often proves a plan optimal
+SAT_LARGE = 8_000  # and up to which it may still prove that there is none
 
 
-def run(
-    encoding: Encoding, board: Board, settings: Settings, relaxation: Relaxation, tick: Callable[[], None]
-) -> None:
-    method, workers = settings.method, settings.workers or usable_cores()
-    rng = Random(settings.seed)
+class Portfolio:
+    def __init__(self, encoding: Encoding, board: Board, settings: Settings, tick: Callable[[], None]) -> None:
+        self.encoding, self.board, self.instance, self.tick = encoding, board, board.instance, tick
+        self.method, self.workers = settings.method, settings.workers or usable_cores()
+        self.rng = Random(settings.seed)
 
-    def stage(*lanes: Engine) -> None:
-        run_lanes(board, lanes, rng, tick)
+    def run(self, relaxation: Relaxation) -> None:
+        if self.method == "milp":
+            from cpload.exact import printed
 
-    if method in ("h1", "h2", "h3", "h4"):
-        stage(in_turn(partial(rules.best_strategy, rules=(int(method[1]),)), relaxation.run))
-    elif method == "rules":
-        stage(in_turn(rules.best_strategy, relaxation.run))
-    elif method == "milp":
-        from cpload.exact import printed
+            self._stage(in_turn(relaxation.run, partial(printed.run, encoding=self.encoding, workers=self.workers)))
+        elif self.method in ("rules", "h1", "h2", "h3", "h4"):
+            chosen = (1, 2, 3, 4) if self.method == "rules" else (int(self.method[1]),)
+            self._stage(in_turn(partial(rules.best_strategy, rules=chosen), relaxation.run, bounds.averages))
+        else:
+            cheap = [for_a_while(rules.best_strategy, 0.15), relaxation.run, bounds.averages]
+            if self.method == "auto" and not any(self.instance.homes):  # it would ignore the start plan
+                cheap.append(for_a_while(fill.run, 0.15))
+            self._stage(in_turn(*cheap, for_a_while(bounds.structure, 0.1)))
+            if self.method == "exact":
+                self._stage(partial(_cp_sat, workers=self.workers))
+            elif self.method == "auto":
+                self._auto()
+            else:
+                self._stage(*[self._evolution()] * self.workers)
 
-        stage(in_turn(relaxation.run, partial(printed.run, encoding=encoding, workers=workers)))
-    elif method == "exact":
-        from cpload.exact import ordered
+    def _auto(self) -> None:
+        instance, workers = self.instance, self.workers
+        lumpy = instance.size <= LUMPY * instance.stations
+        beam_fits = instance.objective in ("minimax", "maximin") and instance.max_moves is None
+        search = self._evolution()
+        beam_leads = False
+        if beam_fits and lumpy and instance.size <= BEAM_MOST_OPERATIONS:
+            beam_leads = instance.objective == "minimax" and not instance.total_slots
+            search = sharing((self._beam(), 10 if beam_leads else 0.2 if instance.tool_slots else 1), (search, 1))
+        if beam_leads:
+            self._stage(*[search] * workers)
+            return
+        provers = max(1, workers // 2)
+        cp_sat = for_a_while(partial(self._prover, workers=provers), 0.9 if workers > 1 else 0.4)
+        self._stage(in_turn(for_a_while(search, 0.05, 1.0), cp_sat, search), *[search] * (workers - provers))
 
-        stage(in_turn(bounds.averages, rules.best_strategy, bounds.structure, relaxation.run, partial(ordered.run, workers=workers)))
-    else:
-        stage(in_turn(bounds.averages, rules.best_strategy, *[fill.run][: method == "auto"], bounds.structure))
-        stage(compiled.loading(compiled.ANNEALER))
-        if not board.done:
-            from search.genetic.evolution import Evolution
+    def _prover(self, board: Board, rng: Random, workers: int) -> Iterator[None]:
+        """CP-SAT, for as long as the line is small enough for it to settle the open question."""
+        cells = self.instance.size * self.instance.stations
+        for _ in _cp_sat(board, rng, workers) if cells <= (SAT_SMALL if board.best else SAT_LARGE) else ():
+            yield
+            if board.best and cells > SAT_SMALL:
+                return
 
-            stage(*[Evolution(board, breed=method != "restarts").run] * workers)
+    def _evolution(self) -> Engine:
+        self._stage(compiled.loading(compiled.ANNEALER))
+        if self.board.done:
+            return in_turn()
+        from search.genetic.evolution import Evolution
+
+        return Evolution(self.board, breed=self.method != "restarts").run
+
+    def _beam(self) -> Engine:
+        self._stage(compiled.loading(compiled.BEAM))
+        if self.board.done:
+            return in_turn()
+        from search.stationwise.beam import Beam
+
+        return Beam(self.instance).run
+
+    def _stage(self, *lanes: Engine) -> None:
+        run_lanes(self.board, lanes, self.rng, self.tick)
+
+
+def _cp_sat(board: Board, rng: Random, workers: int) -> Iterator[None]:
+    from cpload.exact import ordered
+
+    yield from ordered.run(board, rng, workers)

@@ -4,13 +4,13 @@ import time
 from collections.abc import Callable
 from fractions import Fraction
 
-from cpload import portfolio
 from cpload.bounds.causes import plain_cause
 from cpload.bounds.lp import Relaxation
 from cpload.changes import moves_from, retooling_from
 from cpload.encode import Encoding
 from cpload.errors import InputError
 from cpload.plan import Assignment, Plan, check
+from cpload.portfolio import Portfolio
 from cpload.result import Progress, Result, gap_between
 from cpload.scenario import Scenario
 from cpload.settings import Settings
@@ -91,7 +91,7 @@ class _Run:
             if cause:
                 self.board.prove(INFEASIBLE, "bounds")
             else:
-                portfolio.run(self.encoding, self.board, self.settings, self.relaxation, tell)
+                Portfolio(self.encoding, self.board, self.settings, tell).run(self.relaxation)
             tell()
         except KeyboardInterrupt:
             interrupted = True

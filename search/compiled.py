@@ -59,7 +59,7 @@ def warm_up(*modules: str) -> None:
     thread = threading.current_thread()
     with _lock, event.install_listener("numba:compile", Watch()):
         try:
-            for module in (*modules, ANNEALER):
+            for module in (*modules, ANNEALER, BEAM):
                 if module not in _loaded and (module in modules or not modules or _compiling.is_set()):
                     importlib.import_module(module).warm_up()
                     _loaded.add(module)

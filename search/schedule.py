@@ -1,5 +1,6 @@
 """Run engines on threads. Compiled kernels and CP-SAT release the interpreter lock."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +10,7 @@ from search.board import Board, Engine
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.15
+LEADER_BONUS = 3
 
 
 def run_lanes(board: Board, lanes: Sequence[Engine], rng: Random, tick: Callable[[], None]) -> None:
@@ -48,6 +50,42 @@ def in_turn(*engines: Engine) -> Engine:
     def run(board: Board, rng: Random) -> Iterator[None]:
         for engine in engines:
             yield from engine(board, rng)
+            yield
+
+    return run
+
+
+def for_a_while(engine: Engine, share: float, most: float = math.inf) -> Engine:
+    """The engine, for a share of the time left and at most so many seconds. With `iterations`, to its end."""
+
+    def run(board: Board, rng: Random) -> Iterator[None]:
+        until = board.remaining - min(most, share * board.remaining)
+        for _ in engine(board, rng):
+            yield
+            if board.iterations is None and board.remaining < until:
+                return
+
+    return run
+
+
+def sharing(*engines: tuple[Engine, float]) -> Engine:
+    """Engines that share one core in the given proportions. The last to improve the plan gets more.
+
+    With `iterations`, they take even turns.
+    """
+
+    def run(board: Board, rng: Random) -> Iterator[None]:
+        shares = {engine(board, rng): share for engine, share in engines}
+        spent, leader = dict.fromkeys(shares, 0.0), None
+        while spent:
+            steps, cost, began = min(spent, key=spent.__getitem__), board.cost, time.monotonic()
+            if next(steps, steps) is steps:
+                del spent[steps]
+                continue
+            seconds = (time.monotonic() - began) / shares[steps] / (LEADER_BONUS if steps is leader else 1)
+            spent[steps] += seconds if board.iterations is None else 1
+            if board.cost < cost and board.finder == threading.get_ident():
+                leader = steps
             yield
 
     return run

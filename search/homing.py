@@ -1,0 +1,61 @@
+"""Undo the moves that gain nothing: send operations back to where the start plan had them."""
+
+from collections import Counter
+
+from search.instance import Instance, Stations
+
+
+def without_idle_moves(instance: Instance, plan: Stations) -> list[int]:
+    """A valid plan that costs no more, and from which no single operation can go back without loss."""
+    state = _State(instance, plan)
+    away = [op for op, homes in enumerate(instance.homes) if homes and plan[op] not in homes]
+    while True:
+        # Both ways along the order, since one operation's return may clear the way for its neighbour's.
+        went = [op for op in (*away, *reversed(away)) if state.send_home(op)]
+        if not went:
+            return state.at
+
+
+class _State:
+    def __init__(self, instance: Instance, plan: Stations) -> None:
+        self.instance, self.at = instance, list(plan)
+        self.loads, self.used = [0] * instance.stations, [0] * instance.stations
+        self.tools: Counter[tuple[int, int]] = Counter()
+        self.parts: Counter[tuple[int, int]] = Counter()
+        self.visits = 0
+        for op, station in enumerate(plan):
+            self._count(op, station, 1)
+        self.cost = self._cost()
+
+    def send_home(self, op: int) -> bool:
+        instance, at = self.instance, self.at
+        station, homes = at[op], instance.homes[op]
+        home = max(homes, key=lambda home: (home >= 0, homes.count(home)))
+        if home in (-1, station) or not instance.allowed[op] >> home & 1:
+            return False
+        if any(at[other] > home for other in instance.before[op]) or any(at[other] < home for other in instance.after[op]):
+            return False
+        if any(at[other] == home for group in instance.groups[op] for other in instance.apart[group]):
+            return False
+        self._count(op, station, -1)
+        self._count(op, home, 1)
+        fits = self.loads[home] <= instance.max_load[home] and self.used[home] <= instance.magazine[home]
+        if fits and self._cost() <= self.cost:
+            at[op], self.cost = home, self._cost()
+            return True
+        self._count(op, home, -1)
+        self._count(op, station, 1)
+        return False
+
+    def _count(self, op: int, station: int, change: int) -> None:
+        instance, edge = self.instance, max(0, change)  # a count that ends here has just begun or ended
+        self.loads[station] += change * instance.work[op]
+        self.used[station] += change * instance.slots[op]
+        for tool in instance.tools[op]:
+            self.tools[tool, station] += change
+            self.used[station] += change * instance.tool_slots[tool] * (self.tools[tool, station] == edge)
+        self.parts[instance.part[op], station] += change
+        self.visits += change * (self.parts[instance.part[op], station] == edge)
+
+    def _cost(self) -> int:
+        return self.visits if self.instance.objective == "visits" else self.instance.balance(self.loads)
