@@ -20,7 +20,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp950"]
-_TELLTALES = {"cp932": "[ぁ-ヿ]{2}", "cp949": r"\A[\0-\x7f가-힣]+\Z"}
+# Kana, and the common Korean and Chinese characters: a short file has too few for a detector.
+_TELLTALES = {
+    "cp932": rb"(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}",
+    "cp949": rb"\A(?:[\0-\x7f]|[\xb0-\xc8][\xa1-\xfe])++\Z",
+    "gb18030": rb"\A(?:[\0-\x7f]|[\xa1-\xd7][\xa1-\xfe])++\Z",
+}
 
 
 @contextmanager
@@ -113,9 +118,8 @@ def _code_page(data: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) * 3 > sum(map(len, runs)):
         for encoding, telltale in _TELLTALES.items():
-            with suppress(UnicodeDecodeError):
-                if re.search(telltale, sample.decode("euc_kr" if encoding == "cp949" else encoding)):
-                    return encoding
+            if re.search(telltale, sample):
+                return encoding
         from charset_normalizer import from_bytes
 
         if best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():

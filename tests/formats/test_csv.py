@@ -33,6 +33,7 @@ FORMS = {
     "padded": " Operation , TIME , predecessors \n"
     ' 10 ,72.5\n20\xa0, ８ , "10" \n30,1250,10,\n40,0.25, "20,30" \n',
     "pages": CLEAN.replace("30,1250", "Subtotal,80.5,\noperation,time,predecessors\n30,1250") + ",1330.75,\n",
+    "ruled": CLEAN.replace("\n", "\n--,--,--\n", 1),
     "summed ids": CLEAN + "Total,1330.75,20\n",
 }
 

@@ -50,7 +50,7 @@ def sort_rows(table: Table, times: list[Numbers]) -> Rows:
     for row in table.rows:
         name, after_gap, previous = table.text(row, "operation"), row.number > previous.number + 1, row
         blank = _is_bare(table, row) and not any(shown(row.at(column.column)) for column in times)
-        if not kept and _take_units(row, times):
+        if not any(shown(cell).strip("-=") for cell in row.cells) or (not kept and _take_units(row, times)):
             continue
         if len(times) > 1 and _label(row).casefold().rstrip(":") in known.ROLES["volume"]:
             rows.volumes = row

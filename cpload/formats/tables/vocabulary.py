@@ -34,7 +34,8 @@ ROLES = {
         *_words("part parts"),
         *_numbered("part product"),
         *_words(
-            "partname parttype product productname producttype model workpiece teil produkt parca urun pieza piece"
+            "partname parttype product productname producttype model workpiece "
+            "teil produkt parca urun pieza piece"
         ),
     ),
     "volume": _words("volume volumes demand quantity qty productionvolume menge stuckzahl talep demanda"),
