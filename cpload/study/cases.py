@@ -115,6 +115,11 @@ def _load(entry: Entry, reading: Mapping[str, Any], goal: Mapping[str, Any]) -> 
         known, decimals = float(entry.best_known), len(entry.best_known.partition(".")[2])
         within = 0.5 * 10.0**-decimals if decimals >= 6 else 4 * math.ulp(known)
     sizing = entry.cycle_time is not None
+    if sizing and len(scenario.stations) > 1:
+        from cpload.planning import size
+
+        with files.blamed(entry.path):
+            size(scenario, method="rules", time_limit=0)  # refuses unequal stations now, not in each run
     return Case(name, scenario, hashlib.sha256(content).hexdigest(), sizing, known, within)
 
 

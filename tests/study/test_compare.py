@@ -151,6 +151,25 @@ def test_a_table_gives_the_files_their_stations_and_best_known_values():
     assert against.split() == ["rules", "2/3", "1", "1", "0", "6.67%"]
 
 
+def test_a_table_of_cycle_times_asks_for_the_fewest_stations():
+    Path("chain.IN2").write_text(CHAIN)
+    Path("known.csv").write_text(
+        "file;cycle time;best known\nchain.IN2;10;2\nchain.IN2;9;4\nabsent.IN2;9;4\n"
+    )
+    assert compare("chain.IN2 --best-known known.csv --methods rules").exit_code == 0
+    assert {(row["line"], row["objective"], float(row["value"])) for row in rows()} == {
+        ("chain.IN2 c=10", "stations", 2),
+        ("chain.IN2 c=9", "stations", 4),
+    }
+
+
+def test_sizing_unequal_stations_is_refused_before_the_first_run():
+    CliRunner().invoke(cli, ["generate", "--unequal", "--out", "unequal.toml"])
+    Path("known.csv").write_text("file,cycle_time\nunequal.toml,9600\n")
+    assert "identical stations" in compare("--best-known known.csv --methods rules").stderr
+    assert not Path("runs.csv").exists()
+
+
 def test_names_stay_text(lines):
     shutil.copy(lines[0], "=1+<b>[red].toml")
     assert "=1+<b>[red].toml" in compare("=1+<b>[red].toml --methods h1 --out report.html").stdout
