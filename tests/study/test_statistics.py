@@ -1,5 +1,6 @@
-import csv
 import math
+import os
+import re
 from pathlib import Path
 
 import pytest
@@ -15,23 +16,27 @@ from cpload.study.runs import Run
 from cpload.study.summary import summary_tables, verdict, warnings
 
 # From Kirkavak and Dincer (1993): the t statistics of Tables 6 to 8, and whether each null hypothesis
-# was rejected (R) or accepted (A), which is the same for both tests. The CSV holds Tables 3 and 4.
+# was rejected (R) or accepted (A), which is the same for both tests.
 PUBLISHED = {
     6: ("2.24 2.61 2.53 2.85 3.13 3.44 4.42 4.79 2.90 1.28 1.21 3.11 3.66 0.47", "RRRRRRRRRAARRA"),
     7: ("4.83 3.43 2.39 2.44 2.62 1.66 0.15 0.11 -1.81 -1.55 -2.25 -3.07 -3.76 -7.08", "RRRRRAAAAARRRR"),
     8: ("4.29 3.48 3.12 3.28 4.05 3.34 1.87 2.12 0.02 -0.42 -1.10 -1.44 -1.52 -3.42", "RRRRRRRRAAAAAR"),
 }
+COLUMNS = ("LP", "IIS", "BIS", "H1", "H2", "H3", "H4", "BS")
 LINES = {6: slice(16), 7: slice(16, 32), 8: slice(32)}
 
 
 def papers_tests(table, misprint):
-    with Path(__file__).with_name("tables_3_and_4.csv").open() as file:
-        rows = {row.pop("problem"): row for row in csv.DictReader(file)}
+    text = Path(os.environ["CPLOAD_PAPER"]).read_text(encoding="utf-8")
+    tables = re.search(r"^Table 3$(.*?)^Table 5$", text, re.S | re.M)[1]
+    cells = [row.split("\t") for row in tables.splitlines() if re.match(r"M\d\dN", row)]
+    rows = {name: dict(zip(COLUMNS, row, strict=True)) for name, *row in cells}
     rows["M02N16O10"]["H2"] = misprint
-    lines = [{key: float(cell) for key, cell in row.items() if cell} for row in rows.values()]
+    lines = [{key: float(cell) for key, cell in row.items() if cell[:1].isdigit()} for row in rows.values()]
     return [test for _, test in hypotheses(table, lines[LINES[table]])[:14]]
 
 
+@pytest.mark.skipif("CPLOAD_PAPER" not in os.environ, reason="set CPLOAD_PAPER to the text of the paper")
 @pytest.mark.parametrize("table", PUBLISHED)
 def test_the_papers_tables_give_its_decisions_and_its_t_values(table):
     statistics, decisions = PUBLISHED[table]
