@@ -11,11 +11,14 @@ if TYPE_CHECKING:
     from cpload.errors import InputError
     from cpload.formats import read_plan, read_scenario, write_scenario
     from cpload.plan import Plan, check
+    from cpload.planning import Explanation, Grouping, explain, group, size
     from cpload.result import Progress, Result
     from cpload.scenario import Operation, Part, Scenario, Station
     from cpload.solver import solve
 
 __all__ = [
+    "Explanation",
+    "Grouping",
     "InputError",
     "Operation",
     "Part",
@@ -25,8 +28,11 @@ __all__ = [
     "Scenario",
     "Station",
     "check",
+    "explain",
+    "group",
     "read_plan",
     "read_scenario",
+    "size",
     "solve",
     "write_scenario",
 ]
@@ -36,6 +42,7 @@ _HOMES = {
     "errors": ["InputError"],
     "formats": ["read_plan", "read_scenario", "write_scenario"],
     "plan": ["Plan", "check"],
+    "planning": ["Explanation", "Grouping", "explain", "group", "size"],
     "result": ["Progress", "Result"],
     "scenario": ["Operation", "Part", "Scenario", "Station"],
     "solver": ["solve"],

@@ -28,8 +28,8 @@ from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
 from cpload.cli.example import locate
 from cpload.errors import InputError
 from cpload.report import files
-from cpload.report.text import clean, count, make_console
-from cpload.result import Progress, Result
+from cpload.report.text import clean, make_console
+from cpload.result import FORMAT, Progress, Result
 from cpload.scenario import Scenario
 from cpload.settings import Settings
 
@@ -91,6 +91,16 @@ class Request:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(Settings)}
 
     @contextmanager
+    def answering(self) -> Iterator[None]:
+        """With --json, even a Ctrl-C before the search begins leaves a result on standard output."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if self.as_json:
+                click.echo(files.dumps_json(_empty_result(self)), nl=False)
+            raise
+
+    @contextmanager
     def watching(self, scenario: Scenario, objective: str = "") -> Iterator[Callable[[Progress], None]]:
         """A progress callback: the live view on a terminal, and elsewhere only the notices."""
         if sys.stderr.isatty():
@@ -116,10 +126,6 @@ class Request:
         the console shows under the report.
         """
         status = STATUSES[result.status] if status is None else status
-        if self.max_moves is not None:
-            most = count(self.max_moves, "operation")
-            scope = f"The status and the best bound hold for plans that move at most {most}."
-            result = dataclasses.replace(result, notes=(*result.notes, scope))
         with _finishing():
             outcomes = [_write(path, result, reading, extra or {}) for path in self.out]
             with suppress(BrokenPipeError):
@@ -151,6 +157,20 @@ def tell(message: str) -> None:
     """A line on standard error."""
     with suppress(BrokenPipeError):
         click.echo(clean(message), err=True)
+
+
+def _empty_result(request: Request) -> dict[str, Any]:
+    """The JSON for a run that was interrupted before its search began."""
+    unknown = ("scenario", "value", "bound", "gap", "lp_bound", "lp_gap", "max_utilization")
+    return {
+        "format": FORMAT,
+        **{key: getattr(request, key) for key in ("objective", "method", "seed")},
+        "status": "unknown",
+        **dict.fromkeys(unknown),
+        "seconds": 0.0,
+        **{key: [] for key in ("assignment", "stations", "trace")},
+        "interrupted": True,
+    }
 
 
 def _write(path: str, result: Result, reading: Sequence[str], extra: Mapping[str, Any]) -> tuple[str, bool]:

@@ -6,8 +6,6 @@ import click
 
 from cpload.cli.common import Request
 from cpload.cli.options import solve_options
-from cpload.report.files import dumps_json
-from cpload.result import FORMAT
 
 
 @click.command("solve")
@@ -21,29 +19,15 @@ def command(**options: Any) -> None:
     Exit status: 0 a plan; 1 proven infeasible; 2 bad input; 3 no plan and no proof; 130 interrupted.
     """
     request = Request(**options)
-    try:
+    with request.answering():
         from cpload.solver import solve
 
         source = request.read()
         settings = request.settings(source.scenario)
         with request.watching(source.scenario) as progress:
             result = solve(source.scenario, progress=progress, **settings)
-    except KeyboardInterrupt:
-        if request.as_json:
-            click.echo(dumps_json(_empty_result(request)), nl=False)
-        raise
+    if result.status == "infeasible":
+        from cpload.cli.explain import explain_failure
+
+        explain_failure(request, result, settings, source.notes)
     request.deliver(result, source.notes)
-
-
-def _empty_result(request: Request) -> dict[str, Any]:
-    """The JSON for a run that was interrupted before its search began."""
-    unknown = ("scenario", "value", "bound", "gap", "lp_bound", "lp_gap", "max_utilization")
-    return {
-        "format": FORMAT,
-        **{key: getattr(request, key) for key in ("objective", "method", "seed")},
-        "status": "unknown",
-        **dict.fromkeys(unknown),
-        "seconds": 0.0,
-        **{key: [] for key in ("assignment", "stations", "trace")},
-        "interrupted": True,
-    }

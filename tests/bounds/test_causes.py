@@ -35,7 +35,7 @@ ON_1, ON_2 = {"stations": ["M1"]}, {"stations": ["M2"]}
     [
         (line({"slots": 3, "tools": ["drill"]}, {}), "'a' of part 'P' needs 5 slots (its tools are 'drill')"),
         (line({"slots": 4, **ON_1}, {}), "the largest magazine that it may use ('M1') has 3"),
-        (line({"time": 11}, {}, limit=1), "at 1.1, above max_utilization 1"),
+        (line({"time": 11}, {}, limit=1), "at least 1.1, above max_utilization 1"),
         (line({"slots": 3}, {"slots": 2}, together=[["a", "b"]]), "group 'a' and 'b' of part 'P' needs 5"),
         (line(ON_1, ON_2, together=[["a", "b"]]), "no station that all of them may use"),
         (line({}, {}, apart=[["a", "b", "c"]]), "takes 3 stations, and the line has 2"),

@@ -46,11 +46,11 @@ def unequal_line(seed, fill):
         Part(
             f"P{i}",
             [Operation(f"o{j}", rng.randint(1, 9), slots=2, tools=["ab"[j % 2]]) for j in range(4)],
-            volume=rng.randint(1, 30),
+            volume=rng.randint(1, 2 + 9 * (seed % 3)),
         )
         for i in range(15)
     ]
-    stations = [Station(f"M{k}", round(125 / 3 / fill), machines=3 if k == 1 else 1) for k in range(3)]
+    stations = [Station(f"M{k}", round(125 / 3 / fill), machines=6 if k == 1 else 1) for k in range(3)]
     return Scenario(stations, parts, tools=tools, period=999, objective=OBJECTIVES[seed % 2])
 
 

@@ -1,0 +1,7 @@
+"""A planner's further questions, each answered by a series of solves."""
+
+from cpload.planning.explanation import Explanation, explain
+from cpload.planning.grouping import Grouping, group
+from cpload.planning.sizing import size
+
+__all__ = ["Explanation", "Grouping", "explain", "group", "size"]

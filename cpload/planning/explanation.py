@@ -1,0 +1,92 @@
+"""Why is there no plan, and what would it take?"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cpload.plan import Plan, check
+from cpload.planning.conflicts import Conflict, find_conflict
+from cpload.planning.repairs import Repair, find_repairs
+from cpload.planning.session import Session
+from cpload.result import Result, gap_between, plan_to_dict
+from cpload.scenario import Scenario
+
+SOLVE_SHARE = 0.6  # of the time limit
+REPAIR_SHARE = 0.4  # of what is left after a proof
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A result and, if it has no plan, the repairs found, smallest first. A conflict needs a proof."""
+
+    result: Result
+    conflict: Conflict | None = None
+    repairs: tuple[Repair, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result file's content, with the keys `conflict` and `repairs` added."""
+        conflict = self.conflict and {
+            "facts": list(self.conflict.facts),
+            "minimal": self.conflict.minimal,
+            "operations": [
+                {"part": p.name, "operation": op.name} for p, op in self.conflict.scenario.operations()
+            ],
+        }
+        repairs = [{"change": repair.change, **plan_to_dict(repair.plan)} for repair in self.repairs]
+        return self.result.to_dict() | {"conflict": conflict, "repairs": repairs}
+
+
+def explain(scenario: Scenario, **options: Any) -> Explanation:
+    """Look for any plan. Failing that, name the facts that conflict, and changes that give a plan.
+
+    Takes the keyword arguments of `solve`. With neither plan nor proof there is no conflict, and the
+    result's `nearest` is the least invalid plan found.
+    """
+    session = Session(scenario, **options)
+    result = session.blank(session.scenario)
+    with session.interruptible():
+        seconds = SOLVE_SHARE * session.settings.time_limit
+        result = session.solve(session.scenario, seconds, session.listener, start=session.start, gap=1e9)
+    return _explain(session, result, 0.0)
+
+
+def explain_result(result: Result, **options: Any) -> Explanation:
+    """Explain a finished solve, in what is left of the time limit. `options` are those of that solve."""
+    session = Session(result.scenario, **options)
+    session.settings = replace(
+        session.settings, time_limit=max(0.0, session.settings.time_limit - result.seconds)
+    )
+    session.interrupted = result.interrupted
+    return _explain(session, result, result.seconds)
+
+
+def _explain(session: Session, result: Result, earlier: float) -> Explanation:
+    conflict, proven = None, result.status == "infeasible"
+    repairs = (
+        () if result.plan else find_repairs(session, session.remaining * (REPAIR_SHARE if proven else 1))
+    )
+    if repairs and not repairs[0].change:  # a probe came upon a plan that needs no repair
+        plan = repairs[0].plan
+        gap = gap_between(result.scenario, plan.value, result.bound)
+        found = {"status": "feasible", "value": float(plan.value), "gap": gap, "nearest": None}
+        return Explanation(session.close(result, **found, **session.with_plan(result.scenario, plan)))
+    if proven:
+        conflict = find_conflict(session, result.cause)
+    elif not result.plan:
+        result = _nearer(result, repairs)
+    return Explanation(session.close(result, seconds=earlier + session.seconds), conflict, repairs)
+
+
+def _nearer(result: Result, repairs: tuple[Repair, ...]) -> Result:
+    """A repair's plan is often nearer to valid than any that the search itself came upon."""
+    line = result.scenario
+    plans = [
+        check(line, r.plan.assignment) for r in repairs if len(r.scenario.stations) == len(line.stations)
+    ]
+
+    def distance(plan: Plan) -> tuple[int, int]:
+        pairs = zip(line.stations, plan.stations, strict=True)
+        slots = sum(max(0, load.slots_used - s.slots) for s, load in pairs if s.slots is not None)
+        return sum(violation.rule != "magazine" for violation in plan.violations), slots
+
+    invalid = [plan for plan in (result.nearest, *plans) if plan and not plan.valid]
+    return replace(result, nearest=min(invalid, key=distance, default=None))

@@ -1,0 +1,247 @@
+"""Which machines should be pooled? The best split for each number of stations."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any
+
+from cpload.bounds.lp import ideal
+from cpload.encode import Encoding
+from cpload.errors import InputError
+from cpload.plan import Assignment
+from cpload.planning.session import Session
+from cpload.planning.splits import Machines, Split
+from cpload.result import Progress, Result, gap_between
+from cpload.scenario import Scenario
+from search import bounds
+from search.board import INFEASIBLE, Board
+
+TOLERANCE = 0.01  # the gap to the best row that is worth giving up for larger pools
+SLICES = 10  # of the time limit for each row; a split's slice doubles with each try
+
+
+@dataclass(frozen=True)
+class Option:
+    """The best split found for one number of stations.
+
+    The result's status and bound hold for all splits into that many: "optimal" means that none is better.
+    """
+
+    stations: int
+    split: Split | None
+    result: Result
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """An option for each number of stations from 1 up, and the one recommended, if any has a plan.
+
+    `result` has the recommended plan and line, or says that there is none.
+    """
+
+    options: tuple[Option, ...]
+    recommended: Option | None
+    result: Result
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result file's content, with the keys `recommended` and `options` added."""
+        rows = [
+            {"stations": option.stations, "split": option.split and list(option.split)}
+            | {key: getattr(option.result, key) for key in ("status", "value", "bound", "gap")}
+            for option in self.options
+        ]
+        chosen = self.recommended and rows[self.recommended.stations - 1]
+        return self.result.to_dict() | {"recommended": chosen, "options": rows}
+
+
+def group(scenario: Scenario, **options: Any) -> Grouping:
+    """Split identical machines into consecutive stations of identically tooled machines.
+
+    Takes the keyword arguments of `solve`, but for a start plan. It recommends the fewest stations
+    whose value is within 1% of the best, since larger pools queue less and outlast a breakdown.
+    """
+    session = Session(scenario, **options)
+    if session.start is not None:
+        raise InputError("grouping makes new stations, so a start plan does not apply", "Leave out --start.")
+    search = _Search(session)
+    with session.interruptible():
+        search.run()
+    return search.grouping()
+
+
+class _Beaten(Exception):
+    """A split's bound shows that it cannot improve on its row."""
+
+
+class _Row:
+    """One number of stations. Values and bounds are signed here, so that lower is better."""
+
+    def __init__(self, stations: int, machines: Machines) -> None:
+        self.stations, self.cost = stations, math.inf
+        self.best: tuple[Split, Result] | None = None
+        self.aim = machines.apportion([1] * stations)  # the split that looks the most promising
+        self.floors: dict[Split, float] = {}  # a bound for each split that is known of
+        self.listed = False  # whether those are all the splits
+        self.too_few = False  # whether the tools are proven not to fit
+        self.tries: Counter[Split] = Counter()
+        self.turns = 0
+
+
+class _Search:
+    def __init__(self, session: Session) -> None:
+        self.session, self.scenario = session, session.scenario
+        self.machines = Machines(self.scenario)
+        self.sign = -1 if self.scenario.objective == "maximin" else 1
+        self.ideal = self.sign * float(ideal(self.scenario))
+        self.rows = [_Row(stations, self.machines) for stations in range(1, self.machines.count + 1)]
+        self.slice = session.settings.time_limit / (SLICES * min(len(self.rows), 16))
+        self._averages: dict[Split, float] = {}
+
+    def run(self) -> None:
+        """The open rows take turns, from the most stations down, since those have a plan soonest."""
+        while rows := [row for row in reversed(self.rows) if self._open(row)]:
+            for row in rows:
+                if not self.session.remaining:
+                    return
+                if not row.turns:
+                    self._list(row)
+                if row.best is None and not row.turns & (row.turns - 1):
+                    self._fit_tools(row)
+                if self._open(row) and self.session.remaining:
+                    self._try(row, self._choose(row))
+                row.turns += 1
+
+    def _bound(self, row: _Row) -> float:
+        if row.too_few:
+            return math.inf
+        return min(row.cost, min(row.floors.values()) if row.listed else self.ideal)
+
+    def _candidates(self, row: _Row) -> list[Split]:
+        """Splits that may yet be better. Under a count of iterations or a one-pass rule, each has one try."""
+        settings = self.session.settings
+        again = not settings.iterations and settings.method != "rules" and not settings.method.startswith("h")
+        return [s for s, floor in row.floors.items() if floor < row.cost and (again or not row.tries[s])]
+
+    def _open(self, row: _Row) -> bool:
+        if row.too_few or self._bound(row) >= row.cost:
+            return False
+        if row.best and (self._gap(row) or 0) < self.session.settings.gap:
+            return False
+        return not row.turns or bool(self._candidates(row))
+
+    def _gap(self, row: _Row) -> float | None:
+        return gap_between(self.scenario, self.sign * row.cost, self.sign * self._bound(row))
+
+    def _list(self, row: _Row) -> None:
+        splits = self.machines.every_split(row.stations)
+        self._add(row, splits or [row.aim])
+        row.listed = splits is not None and len(row.floors) == len(splits)
+
+    def _add(self, row: _Row, splits: list[Split]) -> None:
+        """Begin with the bound from the total work, which does not depend on the order of the pools."""
+        for split in splits:
+            if (sizes := tuple(sorted(split))) not in self._averages:
+                if not self.session.remaining:
+                    return
+                encoding = Encoding(self.machines.line(sizes))
+                board = Board(encoding.instance, math.inf)
+                list(bounds.averages(board, Random(0)))
+                possible = board.bound != INFEASIBLE
+                self._averages[sizes] = (
+                    self.sign * float(encoding.bound(board.bound or 0)) if possible else math.inf
+                )
+            row.floors.setdefault(split, max(self.ideal, self._averages[sizes]))
+
+    def _fit_tools(self, row: _Row) -> None:
+        """Whether the tools fit does not depend on the split, and fewer stations cannot do better."""
+        line = self.machines.line(row.aim).replace(objective="minimax", max_utilization=None)
+        if any(other.best for other in self.rows[: row.stations]):
+            return
+        result = self.session.probe(line, self.slice * (1 + row.turns))
+        if result.status == "infeasible":
+            for fewer in self.rows[: row.stations]:
+                fewer.too_few = True
+        elif result.plan and self.scenario.limit is None:
+            self._try(row, row.aim, start=result.assignment)
+        elif result.plan:
+            self._steer(row, result)
+
+    def _choose(self, row: _Row) -> Split:
+        """Every third turn goes to the best split so far; the others to the least tried, nearest the aim."""
+        candidates = self._candidates(row)
+        if row.best and row.best[0] in candidates and row.turns % 3 == 2:
+            return row.best[0]
+
+        def rank(split: Split) -> tuple[float, ...]:
+            distance = sum(abs(machines - aimed) for machines, aimed in zip(split, row.aim, strict=True))
+            return row.tries[split] + distance / 2.5, row.floors[split]
+
+        return min(candidates, key=rank)
+
+    def _try(self, row: _Row, split: Split, start: Assignment | None = None) -> None:
+        def watch(event: Progress) -> None:
+            if event.bound is not None and self.sign * event.bound >= row.cost:
+                raise _Beaten
+
+        if row.best and row.best[0] == split:
+            start = row.best[1].assignment
+        seconds = self.slice * 2 ** min(row.tries[split], 3)
+        seed = (self.session.settings.seed + row.tries[split]) % 2**63
+        row.tries[split] += 1
+        try:
+            result = self.session.solve(self.machines.line(split), seconds, watch, start=start, seed=seed)
+        except _Beaten:
+            row.floors[split] = row.cost
+            return
+        if result.status == "infeasible":
+            row.floors[split] = math.inf
+        elif result.bound is not None:
+            row.floors[split] = max(row.floors.get(split, self.ideal), self.sign * result.bound)
+        if result.value is not None and self.sign * result.value < row.cost:
+            row.best, row.cost = (split, result), self.sign * result.value
+            self._steer(row, result)
+            if row.cost <= min(other.cost for other in self.rows):
+                bound = self.sign * self.ideal
+                gap = gap_between(self.scenario, result.value, bound)
+                self.session.report(result.value, bound, gap, f"{row.stations} stations")
+        if not row.listed:
+            self._add(row, list(self.machines.neighbours(row.aim)))
+
+    def _steer(self, row: _Row, result: Result) -> None:
+        """Where the tools force uneven loads, the machines should follow the loads."""
+        if result.plan:
+            row.aim = self.machines.apportion([station.work for station in result.plan.stations])
+            self._add(row, [row.aim])
+
+    def grouping(self) -> Grouping:
+        options = tuple(map(self._option, self.rows))
+        top = self.sign * min(row.cost for row in self.rows)
+        for option in options:
+            if option.split and (gap_between(self.scenario, option.result.value, top) or 0) <= TOLERANCE:
+                note = f"The status and the best bound hold for all splits into {option.stations} stations."
+                notes = (note,) if 1 < option.stations < len(options) else ()
+                return Grouping(options, option, replace(option.result, notes=notes + option.result.notes))
+        status = (
+            "infeasible" if all(option.result.status == "infeasible" for option in options) else "unknown"
+        )
+        return Grouping(options, None, self.session.close(self.session.blank(self.scenario), status=status))
+
+    def _option(self, row: _Row) -> Option:
+        session, bound = self.session, self._bound(row)
+        if row.best is None:
+            known = {"status": "infeasible"} if bound == math.inf else {"bound": self.sign * bound}
+            return Option(row.stations, None, session.close(session.blank(self.scenario), **known))
+        split, result = row.best
+        result = session.close(
+            result,
+            status="optimal" if bound == row.cost else "feasible",
+            bound=self.sign * bound,
+            gap=self._gap(row),
+            seed=session.settings.seed,
+            **dict.fromkeys(("lp_bound", "lp_gap", "rules_value", "moves", "retooling")),
+            trace=tuple(
+                replace(step, bound=None, gap=None) for step in result.trace if step.value is not None
+            ),
+        )
+        return Option(row.stations, split, result)

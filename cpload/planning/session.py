@@ -1,0 +1,119 @@
+"""A series of solves under one time limit and one Ctrl-C."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from typing import Any
+
+from cpload.changes import moves_from, retooling_from
+from cpload.errors import InputError
+from cpload.plan import Assignment, Plan
+from cpload.result import Progress, Result
+from cpload.scenario import Scenario
+from cpload.settings import Settings
+from cpload.solver import solve
+from cpload.values import Number
+
+FEW_OPERATIONS = 20  # CP-SAT settles such a line before the other engines have warmed up
+
+Listener = Callable[[Progress], None]
+
+
+class Session:
+    """Takes the keyword arguments of `solve`. Its `scenario` has their objective and limit."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        objective: str | None = None,
+        max_utilization: Number | None = None,
+        start: Assignment | None = None,
+        progress: Listener | None = None,
+        **settings: Any,
+    ) -> None:
+        self._began = time.monotonic()
+        self.settings = Settings(**settings)
+        if self.settings.max_moves is not None and start is None:
+            raise InputError(
+                "a limit on moves needs a plan to move from", "Give a start plan (--start PLAN)."
+            )
+        goal = {"objective": objective, "max_utilization": max_utilization}
+        changes = {key: value for key, value in goal.items() if value is not None}
+        self.scenario = scenario.replace(**changes) if changes else scenario
+        self.start = start
+        self.listener: Listener = progress or (lambda event: None)
+        self.trace: list[Progress] = []
+        self.interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.settings.time_limit - self.seconds)
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Ctrl-C between two solves ends the block, as it would have ended a solve."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.interrupted = True
+
+    def solve(
+        self, scenario: Scenario, seconds: float, watch: Listener | None = None, **changes: Any
+    ) -> Result:
+        """One solve of at most these seconds. `watch` sees its progress; notices go to the listener."""
+
+        def progress(event: Progress) -> None:
+            if event.message:
+                self.listener(event)
+            elif watch:
+                watch(event)
+
+        began = time.monotonic()
+        options = asdict(self.settings) | {"time_limit": max(0.0, min(seconds, self.remaining))} | changes
+        if options["method"] == "auto" and scenario.operation_count <= FEW_OPERATIONS:
+            options["method"] = "exact"
+        if options["max_moves"] is not None:
+            options.setdefault("start", self.start)
+        result = solve(scenario, progress=progress, **options)
+        if (uncharged := time.monotonic() - began - result.seconds) > 0.1:  # the one-off compile
+            self._began += uncharged
+        self.interrupted |= result.interrupted
+        return result
+
+    def probe(self, scenario: Scenario, seconds: float, **changes: Any) -> Result:
+        """Is there any plan? Ends at the first one, or at a proof that there is none."""
+        line = scenario.replace(objective="minimax", max_utilization=scenario.limit)
+        return self.solve(line, seconds, gap=1, **changes)
+
+    def report(self, value: float | None, bound: float | None, gap: float | None, source: str) -> None:
+        self.trace.append(Progress(self.seconds, value, bound, gap, source))
+        self.listener(self.trace[-1])
+
+    def close(self, result: Result, **changes: Any) -> Result:
+        """A result of one solve, as that of the whole session."""
+        whole: dict[str, Any] = {
+            "method": self.settings.method,
+            "seconds": self.seconds,
+            "interrupted": self.interrupted,
+        }
+        return replace(result, **whole | changes)
+
+    def with_plan(self, scenario: Scenario, plan: Plan) -> dict[str, Any]:
+        """The fields of a result that hold a plan, and what it changes against the start plan."""
+        if self.start is None:
+            return {"plan": plan}
+        retooling = retooling_from(scenario, self.start, plan)
+        return {"plan": plan, "moves": moves_from(self.start, plan), "retooling": retooling}
+
+    def blank(self, scenario: Scenario) -> Result:
+        """The result when nothing is known."""
+        method, seed = self.settings.method, self.settings.seed
+        return Result(
+            scenario=scenario, objective=scenario.objective, method=method, seed=seed, status="unknown"
+        )

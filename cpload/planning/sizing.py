@@ -1,0 +1,218 @@
+"""How few identical stations will do?"""
+
+from dataclasses import replace
+from typing import Any
+
+from cpload.bounds.causes import plain_cause
+from cpload.encode import Encoding
+from cpload.errors import InputError, show
+from cpload.plan import Assignment, Plan, check
+from cpload.planning.lines import extended, shortened
+from cpload.planning.session import Session
+from cpload.result import Result
+from cpload.scenario import MAX_STATIONS, Scenario
+from search import bounds, packing
+from search.instance import Instance
+
+LEAP_SHARE = 0.06  # of the time limit, for a probe that would save several stations at once
+LEVEL_SHARE = 0.06  # is kept for levelling
+LOOK_BACK = 30  # stations that the first plan tries to fill up
+
+
+def size(scenario: Scenario, **options: Any) -> Result:
+    """The fewest stations, like the scenario's, that hold the tools and stay within `max_utilization`.
+
+    Takes the keyword arguments of `solve`. The result's value and bound count stations, its scenario
+    is the line of that length, and its plan is levelled under the scenario's objective.
+    """
+    session = Session(scenario, **options)
+    sizing = _Sizing(session, _longest(session.scenario))
+    with session.interruptible():
+        sizing.begin()
+        sizing.shorten()
+        sizing.level()
+    return sizing.result()
+
+
+def _longest(scenario: Scenario) -> Scenario:
+    """A line so long that if it has no plan, no line has: each operation could have a new station."""
+    first = scenario.stations[0]
+    for other in scenario.stations:
+        for what, differs, remedy in (
+            ("magazine", other.slots != first.slots, "Give one magazine size for all, with --slots."),
+            (
+                "time",
+                scenario.available(other) != scenario.available(first),
+                "Give all the same period and machines.",
+            ),
+        ):
+            if differs:
+                problem = f"sizing needs identical stations, and {show(other.name)} has another {what}"
+                raise InputError(f"{problem} than {show(first.name)}", remedy)
+    if not scenario.has_period and scenario.max_utilization is None:
+        raise InputError(
+            "sizing needs the time that a station has", "Give the period or cycle time, with --period."
+        )
+    more = min(scenario.operation_count, MAX_STATIONS - len(scenario.stations))
+    return extended(scenario.replace(max_utilization=scenario.max_utilization or 1), more, first)
+
+
+class _Sizing:
+    """A plan on some stations is one on more stations too, so every probe settles a whole range."""
+
+    def __init__(self, session: Session, longest: Scenario) -> None:
+        self.session, self.longest = session, longest
+        self.position = {station.name: index for index, station in enumerate(longest.stations)}
+        pins = (operation.stations for _, operation in longest.operations() if operation.stations)
+        self.bound = 1 + max((min(map(self.position.__getitem__, names)) for names in pins), default=0)
+        self.best: tuple[Scenario, Plan] | None = None
+        self.failure = session.blank(longest)
+        self.levelled: Result | None = None
+
+    @property
+    def count(self) -> int:
+        """The stations of the best plan; without one, more than there are."""
+        return len(self.best[0].stations) if self.best else len(self.position) + 1
+
+    @property
+    def spare(self) -> float:
+        return self.session.remaining - LEVEL_SHARE * self.session.settings.time_limit
+
+    def begin(self) -> None:
+        if cause := plain_cause(self.longest):
+            self.bound, self.failure = self.count, replace(self.failure, cause=cause)
+            return
+        encoding = Encoding(self.longest)
+        instance, start = encoding.instance, self.session.start
+        self.bound = max(
+            self.bound,
+            -(-instance.total_work // max(1, instance.max_load[0])),
+            -(-instance.total_slots // max(1, instance.magazine[0])),
+            packing.stations_needed(instance.work, instance.max_load[0]),
+        )
+        if start is not None and all(start.get(key) in self.position for key in encoding.index):
+            self._keep({key: start[key] for key in encoding.index}, "start")
+        if self.session.settings.max_moves is None and (at := _first_fit(instance)):
+            self._keep(encoding.assignment(at), "first fit")
+        while (
+            self.best and self.bound < self.count and instance.size <= bounds.MAX_WINDOWED and self.spare > 0
+        ):
+            if not bounds.impossible(_first_stations(instance, self.bound)):
+                break
+            self.bound += 1
+        self._report("bounds")
+
+    def shorten(self) -> None:
+        """Leap down from the best plan, by less after each failure. A single step gets all the time."""
+        limit, stride = self.session.settings.time_limit, MAX_STATIONS
+        while self.bound < self.count and self.spare > 0 and not self._close_enough():
+            stride = max(1, min(stride, (self.count - self.bound) // 2))
+            seconds = self.spare if stride == 1 else min(self.spare, LEAP_SHARE * limit)
+            count = self.count - stride
+            result = self.session.probe(shortened(self.longest, count), seconds)
+            if result.plan:
+                self._keep(result.assignment, result.trace[-1].source)
+            elif result.status == "infeasible":
+                self.bound = count + 1
+                self._report("proof")
+            elif stride == 1:
+                self.failure = replace(self.failure, notes=result.notes)
+                return
+            else:
+                stride //= 2
+
+    def level(self) -> None:
+        if self.best and self.session.remaining:
+            line, plan = self.best
+            start = plan.assignment if self.session.settings.max_moves is None else self.session.start
+            result = self.session.solve(line, self.session.remaining, start=start)
+            if result.plan:
+                self.levelled = result
+                self._keep(result.assignment, "levelling", or_equal=True)
+
+    def result(self) -> Result:
+        session = self.session
+        common = {"objective": "stations", "trace": tuple(session.trace)}
+        if self.best is None:
+            return self._no_plan(common)
+        line, plan = self.best
+        level = self.levelled
+        settled = level and level.status == "optimal" and level.scenario == line
+        claim = "and that is proven best" if settled else "as far as the time allowed"
+        return session.close(
+            session.blank(line),
+            **common,
+            status="optimal" if self.bound == self.count else "feasible",
+            value=self.count,
+            bound=self.bound,
+            gap=self._gap(),
+            **session.with_plan(line, plan),
+            notes=(f"The stations are levelled under {line.objective}, {claim}.",),
+        )
+
+    def _no_plan(self, common: dict[str, Any]) -> Result:
+        line = self.session.scenario.replace(max_utilization=self.longest.max_utilization)
+        result = self.session.close(self.failure, scenario=line, **common)
+        if self.bound < self.count:
+            return replace(result, bound=self.bound)
+        if len(self.position) == len(line.stations) + line.operation_count:
+            return replace(result, status="infeasible", notes=("No number of such stations will do.",))
+        note = f"No line of up to {MAX_STATIONS:,} such stations will do, and that is the most there can be."
+        return replace(result, status="infeasible", notes=(note,))
+
+    def _keep(self, assignment: Assignment, source: str, *, or_equal: bool = False) -> None:
+        """Take a plan if it is valid and shorter, once its empty stations are closed where they may be."""
+        used = sorted(set(assignment.values()), key=self.position.__getitem__)
+        if self.session.start is None and not any(op.stations for _, op in self.longest.operations()):
+            names = dict(zip(used, self.position, strict=False))
+            assignment, used = {key: names[name] for key, name in assignment.items()}, list(names.values())
+        count = self.position[used[-1]] + 1
+        if self.bound <= count < self.count + or_equal:
+            line, shorter = shortened(self.longest, count), count < self.count
+            if (plan := check(line, assignment)).valid:
+                self.best = line, plan
+                if shorter:
+                    self._report(source)
+
+    def _gap(self) -> float | None:
+        return (self.count - self.bound) / self.count if self.best else None
+
+    def _close_enough(self) -> bool:
+        return self.best is not None and (self._gap() or 0) <= self.session.settings.gap
+
+    def _report(self, source: str) -> None:
+        if self.bound <= len(self.position):
+            self.session.report(self.count if self.best else None, self.bound, self._gap(), source)
+
+
+def _first_stations(instance: Instance, count: int) -> Instance:
+    kept = {name: getattr(instance, name)[:count] for name in ("weight", "max_load", "magazine")}
+    return replace(instance, allowed=[mask & (1 << count) - 1 for mask in instance.allowed], **kept)
+
+
+def _first_fit(instance: Instance) -> list[int] | None:
+    """Each operation in turn on the first station that can take it: a plan to begin from, at once."""
+    time, room = list(instance.max_load), list(instance.magazine)
+    tools: list[set[int]] = [set() for _ in time]
+    groups: list[set[int]] = [set() for _ in time]
+    at: list[int] = []
+    front = 0
+    for op, work in enumerate(instance.work):
+        behind = 0 if instance.restricted else max(0, front - LOOK_BACK)
+        for station in range(max([behind, *(at[earlier] for earlier in instance.before[op])]), len(time)):
+            if work <= time[station] and instance.allowed[op] >> station & 1:
+                fresh = [
+                    instance.tool_slots[tool] for tool in instance.tools[op] if tool not in tools[station]
+                ]
+                slots = instance.slots[op] + sum(fresh)
+                if slots <= room[station] and groups[station].isdisjoint(instance.groups[op]):
+                    break
+        else:
+            return None
+        time[station] -= work
+        room[station] -= slots
+        tools[station].update(instance.tools[op])
+        groups[station].update(instance.groups[op])
+        at.append(station)
+        front = max(front, station)
+    return at

@@ -1,0 +1,72 @@
+"""The planning commands and their bundled examples."""
+
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from cpload.cli.root import cli
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(*arguments):
+    options = ("--workers", "1", "--method", "exact", "--time-limit", "60")
+    return CliRunner().invoke(cli, [*arguments, *options], catch_exceptions=False)
+
+
+@pytest.mark.parametrize("command", ["solve", "explain"])
+def test_an_infeasible_line_gets_its_conflict_and_repair(command):
+    done = run(command, "example:explain", "--out", "r.json")
+    assert done.exit_code == 1 and "1 more slot on 'M3'" in done.stdout and "'cut-seat'" in done.stdout
+    content = json.loads(Path("r.json").read_text())
+    assert [row["operation"] for row in content["conflict"]["operations"]] == ["hone", "cut-seat", "gauge"]
+    assert content["assignment"] == [] and len(content["repairs"][0]["assignment"]) == 9
+
+
+def test_explain_says_when_there_is_nothing_to_explain():
+    done = run("explain", "example:together")
+    assert done.exit_code == 0 and "nothing to explain" in done.stdout
+
+
+def test_names_stay_text():
+    text = CliRunner().invoke(cli, ["example", "explain"]).stdout
+    Path("line.toml").write_text(text.replace("M3", "[/x]\\u001b"))
+    assert "[/x]" in (shown := run("explain", "line.toml").stdout) and "\x1b" not in shown
+
+
+def test_size_takes_the_cycle_time_of_an_alb_file():
+    Path("a.alb").write_text(
+        "<number of tasks>\n3\n<cycle time>\n10\n<task times>\n1 6\n2 6\n3 4\n"
+        "<precedence relations>\n1,2\n<end>\n"
+    )
+    assert json.loads(run("size", "a.alb", "--json").stdout)["value"] == 2
+    assert json.loads(run("size", "a.alb", "--json", "--period", "16").stdout)["value"] == 1
+
+
+def test_the_size_example_writes_every_output():
+    done = run("size", "example:size", "--out", "r.html", "--out", "r.xlsx", "--out", "r.csv")
+    assert done.exit_code == 0 and "no line has fewer stations" in done.stdout
+    assert CliRunner().invoke(cli, ["check", "example:size", "r.csv", "--stations", "5"]).exit_code == 0
+
+
+def test_group_shows_each_row_and_saves_the_pooled_line():
+    done = run(
+        "group", "example:group", "--out", "r.json", "--out", "r.html", "--out-scenario", "pooled.toml"
+    )
+    assert done.exit_code == 0 and done.stdout.count("proven best") == 5 and "Recommended" in done.stdout
+    content = json.loads(Path("r.json").read_text())
+    assert content["recommended"]["split"] == [4, 2] and content["options"][0]["status"] == "infeasible"
+    assert CliRunner().invoke(cli, ["check", "pooled.toml", "r.json"]).exit_code == 0
+
+
+def test_the_replan_example_keeps_to_its_moves():
+    run("solve", "example:small", "--out", "old.json")
+    moves = json.loads(
+        run("solve", "example:replan", "--start", "old.json", "--max-moves", "2", "--json").stdout
+    )["moves"]
+    assert [move["operation"] for move in moves if move["old"] is None] == ["polish"] and len(moves) <= 3
