@@ -62,7 +62,7 @@ class _Engine:
 
     def find(self) -> Iterator[None]:
         """Look for any plan: first with the loads left aside, which settles most tight magazines."""
-        for search, share in ((JUMPING, 0.5), (LEARNING, 2)):
+        for search, share in ((JUMPING, 0.05), (LEARNING, 1.5), (JUMPING, 1)):
             if self.board.best is None and not self.tools_fit:
                 status = yield from self._attempt(None, search, share, with_loads=False)
                 self.tools_fit = status == "OPTIMAL"

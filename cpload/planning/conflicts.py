@@ -11,7 +11,7 @@ from cpload.planning.session import Session
 from cpload.scenario import Operation, Part, Scenario
 
 KINDS = ("moves", "limit", "pin", "together", "apart", "operation", "order", "magazine", "tool")
-PROBE_SHARE = 0.08  # of the time that is left
+PROBE_SHARE = 0.15  # of the time that is left
 MAX_NAMES = 12
 FEW_FACTS = 40
 
@@ -65,7 +65,7 @@ class _Shrinking:
         """Whole kinds go first, then ever smaller batches. Facts left in doubt get a longer second try."""
         for kind in KINDS:
             self._drop(self._open(kind), PROBE_SHARE)
-        for share in (PROBE_SHARE, 4 * PROBE_SHARE):
+        for share in (PROBE_SHARE, 3 * PROBE_SHARE):
             for kind in KINDS:
                 batch = len(self._open(kind)) if share == PROBE_SHARE else 1
                 while batch and self.session.remaining:

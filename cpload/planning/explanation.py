@@ -61,9 +61,8 @@ def explain_result(result: Result, **options: Any) -> Explanation:
 
 def _explain(session: Session, result: Result, earlier: float) -> Explanation:
     conflict, proven = None, result.status == "infeasible"
-    repairs = (
-        () if result.plan else find_repairs(session, session.remaining * (REPAIR_SHARE if proven else 1))
-    )
+    seconds = session.remaining * (REPAIR_SHARE if proven else 1)
+    repairs = () if result.plan else find_repairs(session, seconds, result.nearest)
     if repairs and not repairs[0].change:  # a probe came upon a plan that needs no repair
         plan = repairs[0].plan
         gap = gap_between(result.scenario, plan.value, result.bound)

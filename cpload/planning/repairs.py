@@ -11,7 +11,7 @@ from cpload.bounds.causes import listing
 from cpload.errors import show
 from cpload.plan import Assignment, Plan, check
 from cpload.planning.lines import extended
-from cpload.planning.session import Session
+from cpload.planning.session import FEW_OPERATIONS, Session
 from cpload.scenario import MAX_STATIONS, Part, Scenario
 from cpload.values import MAX_COUNT
 
@@ -41,7 +41,7 @@ class _Change:
     stations: int = 0  # more of them
 
 
-def find_repairs(session: Session, seconds: float) -> tuple[Repair, ...]:
+def find_repairs(session: Session, seconds: float, nearest: Plan | None) -> tuple[Repair, ...]:
     """The smallest repair found of each kind that helps alone; if none does, one that combines them."""
     search = _Search(session)
     loosest = search.loosest()
@@ -53,7 +53,7 @@ def find_repairs(session: Session, seconds: float) -> tuple[Repair, ...]:
         search.lengthen(_Change())
         for done, start in enumerate(starts):
             search.allow((end - time.monotonic()) / (len(starts) - done))
-            search.tighten(start)
+            search.tighten(start, search.least_overflow(nearest) if start.slots else None)
         if not search.found:
             search.allow(max(end - time.monotonic(), session.remaining / 2))
             search.lengthen(loosest)
@@ -95,9 +95,26 @@ class _Search:
         ):
             more = min(most, 2 * more or 1)
 
-    def tighten(self, change: _Change) -> bool:
-        """If the change gives a plan, go on to ever smaller ones that do."""
-        best = self._attempt(change)
+    def least_overflow(self, nearest: Plan | None) -> Assignment | None:
+        """A plan that only the magazines rule out. Failing to find a plan, `ga` makes that excess small."""
+        session = self.session
+        if (
+            nearest is None
+            and session.settings.method == "auto"
+            and self.scenario.operation_count > FEW_OPERATIONS
+        ):
+            nearest = session.probe(self.scenario, self._time() / 3, method="ga").nearest
+        if (
+            nearest
+            and session.settings.max_moves is None
+            and {v.rule for v in nearest.violations} == {"magazine"}
+        ):
+            return nearest.assignment
+        return None
+
+    def tighten(self, change: _Change, known: Assignment | None = None) -> bool:
+        """If the change gives a plan, go on to ever smaller ones that do. One plan may be known."""
+        best = self._keep(change, known) if known else self._attempt(change)
         while best is not None and (smaller := self._first(self._smaller(best))) is not None:
             best = smaller
         return best is not None
@@ -130,9 +147,12 @@ class _Search:
         if result.plan is None:
             self._failed.append(change)
             return None
-        needed = self._needed(change, result.assignment)
+        return self._keep(change, result.assignment)
+
+    def _keep(self, change: _Change, assignment: Assignment) -> _Change:
+        needed = self._needed(change, assignment)
         repaired = _apply(self.scenario, needed)
-        plan = check(repaired, result.assignment)
+        plan = check(repaired, assignment)
         if not plan.valid:
             raise AssertionError(f"a repair's plan failed the checker: {plan.violations[0].message}")
         self.found[self._series] = needed, (repaired, plan)
@@ -245,11 +265,15 @@ def _apply(scenario: Scenario, change: _Change) -> Scenario:
 
 
 def _describe(scenario: Scenario, change: _Change) -> str:
-    steps = [f"{more:,} more slot{'s' * (more > 1)} on {show(name)}" for name, more in change.slots.items()]
+    steps = []
+    for more in sorted(set(change.slots.values()), reverse=True):
+        stations = [name for name, amount in change.slots.items() if amount == more]
+        where = "each of " * (len(stations) > 1) + listing(stations, MAX_LISTED)
+        steps.append(f"{more:,} more slot{'s' * (more > 1)} on {where}")
     for kind, part, names in change.rules:
         rule = "run on any station" if kind == "pin" else "share a station" if kind == "apart" else "be apart"
         steps.append(f"let {listing(names)} of part {show(part)} {rule}")
-    if len(steps) > MAX_LISTED:
+    if len(change.slots) + len(change.rules) > MAX_LISTED:
         slots, rules = sum(change.slots.values()), len(change.rules)
         steps = [f"{slots:,} more slots over {len(change.slots):,} magazines"] * bool(slots)
         steps += [f"lift {rules:,} of the pins and together or apart rules"] * bool(rules)

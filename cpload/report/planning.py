@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from rich.console import Group, RenderableType
-from rich.padding import Padding
+from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -64,7 +63,7 @@ def grouping_view(grouping: Grouping) -> RenderableType:
         (n for n, option in enumerate(options) if option.result.status != "infeasible"), len(options)
     )
     line = grouping.result.scenario
-    units = Units(line, line.objective, [v for option in options for v in (option.result.value,)])
+    units = Units(line, line.objective, [option.result.value for option in options])
     table = Table(box=None, padding=(0, 1), header_style="dim")
     for name in ("", "Stations", "Machines in each", units.value_name, "Bound", ""):
         table.add_column(
@@ -82,11 +81,11 @@ def grouping_view(grouping: Grouping) -> RenderableType:
         blocks.append(_remark(f"It is proven that there is no plan with {count(first, 'station')} or fewer."))
     if chosen:
         advice = (
-            f"* Recommended: {count(chosen.stations, 'station')} ({_split(chosen)}), the fewest within "
+            f"Recommended: {count(chosen.stations, 'station')} ({_split(chosen)}), the fewest within "
             f"{percent(TOLERANCE)} of the best row. Larger pools queue less and keep running when a machine "
             "is down. Its plan is shown above."
         )
-        blocks += [Text(), Text(advice)]
+        blocks += [Text(), _Hanging("* ", Text(advice))]
     return Group(*blocks)
 
 
@@ -94,14 +93,21 @@ def _split(option: Option) -> str:
     return "+".join(map(str, option.split or ())) or "-"
 
 
-def _bullets(lines: Iterable[str]) -> Table:
-    table = Table.grid(padding=(0, 1))
-    table.add_column(no_wrap=True)
-    table.add_column(overflow="fold")
-    for line in lines:
-        table.add_row("  -", plain(line))
-    return table
+class _Hanging:
+    """Text after a lead, with further lines indented to match."""
+
+    def __init__(self, lead: str, text: Text) -> None:
+        self.lead, self.text = lead, text
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text]:
+        for index, line in enumerate(self.text.wrap(console, max(10, options.max_width - len(self.lead)))):
+            line.rstrip()
+            yield Text.assemble(" " * len(self.lead) if index else self.lead, line)
 
 
-def _remark(text: str) -> Padding:
-    return Padding(Text(text, "dim"), (0, 0, 0, 2), expand=False)
+def _bullets(lines: Iterable[str]) -> Group:
+    return Group(*(_Hanging("  - ", plain(line)) for line in lines))
+
+
+def _remark(text: str) -> _Hanging:
+    return _Hanging("  ", Text(text, "dim"))
