@@ -96,6 +96,8 @@ class _Search:
         self.ideal = self.sign * float(ideal(self.scenario))
         self.rows = [_Row(stations, self.machines) for stations in range(1, self.machines.count + 1)]
         self.slice = session.settings.time_limit / (SLICES * min(len(self.rows), 16))
+        one_pass = session.settings.method in ("rules", "h1", "h2", "h3", "h4")
+        self.again = not (one_pass or session.settings.iterations)  # whether a split gets a second try
         self._averages: dict[Split, float] = {}
 
     def run(self) -> None:
@@ -108,7 +110,8 @@ class _Search:
                     self._list(row)
                 if row.best is None and not row.turns & (row.turns - 1):
                     self._fit_tools(row)
-                if self._open(row) and self.session.remaining:
+                worthwhile = row.best or self.scenario.limit or not self.again  # else no split will help
+                if worthwhile and self._open(row) and self.session.remaining:
                     self._try(row, self._choose(row))
                 row.turns += 1
 
@@ -118,10 +121,8 @@ class _Search:
         return min(row.cost, min(row.floors.values()) if row.listed else self.ideal)
 
     def _candidates(self, row: _Row) -> list[Split]:
-        """Splits that may yet be better. Under a count of iterations or a one-pass rule, each has one try."""
-        settings = self.session.settings
-        again = not settings.iterations and settings.method != "rules" and not settings.method.startswith("h")
-        return [s for s, floor in row.floors.items() if floor < row.cost and (again or not row.tries[s])]
+        """Splits that may yet be better."""
+        return [s for s, floor in row.floors.items() if floor < row.cost and (self.again or not row.tries[s])]
 
     def _open(self, row: _Row) -> bool:
         if row.too_few or self._bound(row) >= row.cost:
@@ -158,12 +159,14 @@ class _Search:
         line = self.machines.line(row.aim).replace(objective="minimax", max_utilization=None)
         if any(other.best for other in self.rows[: row.stations]):
             return
-        result = self.session.probe(line, self.slice * (1 + row.turns))
+        result = self.session.probe(line, self.slice * (1 + row.turns / 2))
         if result.status == "infeasible":
             for fewer in self.rows[: row.stations]:
                 fewer.too_few = True
         elif result.plan and self.scenario.limit is None:
-            self._try(row, row.aim, start=result.assignment)
+            self._try(row, row.aim)
+            if row.best is None:
+                self._try(row, row.aim, start=result.assignment)
         elif result.plan:
             self._steer(row, result)
 

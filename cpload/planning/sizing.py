@@ -104,14 +104,15 @@ class _Sizing:
 
     def shorten(self) -> None:
         """Leap down from the best plan, by less after each failure. A single step gets all the time."""
-        limit, stride = self.session.settings.time_limit, MAX_STATIONS
+        leap, stride = LEAP_SHARE * self.session.settings.time_limit, MAX_STATIONS
         while self.bound < self.count and self.spare > 0 and not self._close_enough():
             stride = max(1, min(stride, (self.count - self.bound) // 2))
-            seconds = self.spare if stride == 1 else min(self.spare, LEAP_SHARE * limit)
+            seconds = self.spare if stride == 1 else min(self.spare, leap)
             count = self.count - stride
             result = self.session.probe(shortened(self.longest, count), seconds)
             if result.plan:
                 self._keep(result.assignment, result.trace[-1].source)
+                leap, stride = max(leap, 2 * result.seconds), 2 * stride
             elif result.status == "infeasible":
                 self.bound = count + 1
                 self._report("proof")

@@ -1,6 +1,7 @@
 """What `explain` and `group` add under the console report."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
@@ -90,7 +91,9 @@ def grouping_view(grouping: Grouping) -> RenderableType:
 
 
 def _split(option: Option) -> str:
-    return "+".join(map(str, option.split or ())) or "-"
+    """Such as 4+2, with a long run of equal pools as 10x1."""
+    runs = [(size, len(list(run))) for size, run in groupby(option.split or ())]
+    return "+".join(f"{n}x{size}" if n > 4 else "+".join([str(size)] * n) for size, n in runs) or "-"
 
 
 class _Hanging:
