@@ -12,12 +12,17 @@ from cpload.encode import Encoding
 from cpload.settings import Settings, usable_cores
 from search import bounds, compiled, fill, rules
 from search.board import Board, Engine
+from search.homing import without_idle_moves
+from search.instance import Stations
 from search.schedule import for_a_while, in_turn, run_lanes, sharing
 
 BEAM_MOST_OPERATIONS = 2_000
 LUMPY = 25  # operations a station, below which packing them is the hard part
-SAT_SMALL = 1_200  # operations x stations, up to which CP-SAT often proves a plan optimal
+SAT_TINY = 400  # operations x stations, up to which CP-SAT finds the fewest moves
+SAT_SMALL = 1_200  # up to which it often proves a plan optimal
 SAT_LARGE = 8_000  # and up to which it may still prove that there is none
+SPARING_SECONDS = 1.5
+OVERTIME = 0.2  # seconds past the limit, for undoing idle moves
 
 
 class Portfolio:
@@ -27,6 +32,14 @@ class Portfolio:
         self.rng = Random(settings.seed)
 
     def run(self, relaxation: Relaxation) -> None:
+        self._search(relaxation)
+        board = self.board
+        if board.best and board.moves:
+            if self.method in ("auto", "exact", "ga") and board.remaining > 0:
+                self._spare_moves(board.best)
+            board.offer(without_idle_moves(self.instance, board.best, lambda: board.remaining < -OVERTIME), "start")
+
+    def _search(self, relaxation: Relaxation) -> None:
         if self.method == "milp":
             from cpload.exact import printed
 
@@ -50,11 +63,14 @@ class Portfolio:
         instance, workers = self.instance, self.workers
         lumpy = instance.size <= LUMPY * instance.stations
         beam_fits = instance.objective in ("minimax", "maximin") and instance.max_moves is None
-        search = self._evolution()
         beam_leads = False
         if beam_fits and lumpy and instance.size <= BEAM_MOST_OPERATIONS:
-            beam_leads = instance.objective == "minimax" and not instance.total_slots
-            search = sharing((self._beam(), 10 if beam_leads else 0.2 if instance.tool_slots else 1), (search, 1))
+            beam, beam_leads = self._beam(), instance.objective == "minimax" and not instance.total_slots
+            if not instance.tool_slots:
+                self._stage(*[for_a_while(beam, 0.05, 0.5)] * workers)
+            search = sharing((beam, 10 if beam_leads else 0.2 if instance.tool_slots else 1), (self._evolution(), 1))
+        else:
+            search = self._evolution()
         if beam_leads:
             self._stage(*[search] * workers)
             return
@@ -69,6 +85,15 @@ class Portfolio:
             yield
             if board.best and cells > SAT_SMALL:
                 return
+
+    def _spare_moves(self, plan: Stations) -> None:
+        """With the cost settled, spend a little of the time left on an equal plan with fewer moves."""
+        board, instance = self.board, self.instance
+        board.reopen()
+        if self.method == "exact" or (self.method == "auto" and instance.size * instance.stations <= SAT_TINY):
+            self._stage(partial(_fewest_moves, plan=plan))
+        else:
+            self._stage(*[for_a_while(self._evolution(), 1.0, SPARING_SECONDS)] * self.workers)
 
     def _evolution(self) -> Engine:
         self._stage(compiled.loading(compiled.ANNEALER))
@@ -94,3 +119,12 @@ def _cp_sat(board: Board, rng: Random, workers: int) -> Iterator[None]:
     from cpload.exact import ordered
 
     yield from ordered.run(board, rng, workers)
+
+
+def _fewest_moves(board: Board, rng: Random, plan: Stations) -> Iterator[None]:
+    from cpload.exact.ordered import fewest_moves
+
+    repeatable = board.iterations is not None
+    seconds = SPARING_SECONDS if repeatable else min(SPARING_SECONDS, 0.8 * board.remaining)
+    board.offer(fewest_moves(board.instance, plan, seconds, lambda: board.done, repeatable), "cp-sat")
+    yield

@@ -68,6 +68,9 @@ class _Run:
         self.events: list[Progress] = []
         self.board.listener = self._record
         self.board.satisfied = lambda cost, bound: 0 < settings.gap >= (self._gap(cost, bound) or 0)
+        if settings.max_moves is not None:
+            most = f"{settings.max_moves:,} operation" + "s" * (settings.max_moves != 1)
+            self.board.note(f"The status and the best bound hold for plans that move at most {most}.")
         if self.encoding.error:
             self.board.accepts = lambda at: self._plan(at).valid
             self.board.note(

@@ -54,6 +54,10 @@ class Board:
         with self._lock:
             self._stopped = True
 
+    def reopen(self) -> None:
+        """Go on although the cost is settled."""
+        self._settled = False
+
     def offer(self, at: Stations, source: str) -> bool:
         """Keep an assignment if it is the best so far. Returns whether it is valid."""
         excess, cost = self.instance.score(at)

@@ -4,6 +4,7 @@ import importlib
 import threading
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from random import Random
 from typing import Any, TypeVar
@@ -31,9 +32,14 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):x}"
     options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
     try:
-        return numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable
         return numba.njit(**options)(function)
+    # Before it loads cached code, numba imports its whole compiler and SciPy, which takes longer than most
+    # solves. Kernels call none of it, so go straight to the loading where this numba allows.
+    with suppress(AttributeError):
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return compiled
 
 
 def step(function: Function) -> Function:

@@ -1,17 +1,18 @@
 """Undo the moves that gain nothing: send operations back to where the start plan had them."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from search.instance import Instance, Stations
 
 
-def without_idle_moves(instance: Instance, plan: Stations) -> list[int]:
+def without_idle_moves(instance: Instance, plan: Stations, stop: Callable[[], bool]) -> list[int]:
     """A valid plan that costs no more, and from which no single operation can go back without loss."""
     state = _State(instance, plan)
     away = [op for op, homes in enumerate(instance.homes) if homes and plan[op] not in homes]
     while True:
         # Both ways along the order, since one operation's return may clear the way for its neighbour's.
-        went = [op for op in (*away, *reversed(away)) if state.send_home(op)]
+        went = [op for op in (*away, *reversed(away)) if not stop() and state.send_home(op)]
         if not went:
             return state.at
 

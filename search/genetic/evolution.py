@@ -18,7 +18,7 @@ from search.local.cooling import Recipe
 from search.local.state import walk_from
 from search.starts import first_guess
 
-K = dict(size=8, first=100, grow=25, new=0.1, cross=0.5, twin=0.1, lo=-0.8, hi=0.3, tour=2, mid=2000, founders=4, log=0)
+K = dict(size=8, first=100, grow=25, new=0.1, cross=0.5, twin=0.1, lo=-0.8, hi=0.3, tour=2, mid=500, founders=4, log=0)
 K.update(eval(os.environ.get("K", "{}")))
 
 
@@ -44,8 +44,10 @@ class Evolution:
         if self.guess is None:
             board.prove(INFEASIBLE, "bounds")
             return
-        while board.iterations is None or self._born < board.iterations:
+        while not board.done:
             with self._lock:
+                if self._born == board.iterations:
+                    return
                 self._adopt(board.best)
                 start, recipe, heat = self._conceive(self.guess, rng)
                 effort = self._effort()

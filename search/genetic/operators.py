@@ -57,7 +57,7 @@ def _aligned(at: np.ndarray, model: np.ndarray, stations: int) -> np.ndarray:
 def mutate(recipe: Recipe | None, rng: Random) -> Recipe:
     """Settings that made a good plan are handed down; each is drawn anew half of the time."""
     fresh = Recipe(
-        loose=0.4 * 10 ** rng.random(),
+        loose=0.15 * 5 ** rng.random(),
         warm=0.1 * 10 ** rng.random(),
         pull=0.5 * 3 ** rng.random(),
         patchy=rng.random() < 0.6,

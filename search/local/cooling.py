@@ -24,12 +24,11 @@ class Recipe(NamedTuple):
     miss, so that most stations sit on their mark while a few take up the error and keep the walk moving.
     """
 
-    loose: float = 2.0  # the spread of the loads while packing, in mean operations
-    warm: float = 1.0  # the spread at which levelling starts, likewise
+    loose: float = 0.45  # the spread of the loads while packing, as a share of what chance would give
+    warm: float = 1.0  # the spread at which levelling starts, in mean operations
     pull: float = 1.0  # scales the attraction between the users of a tool
     patchy: bool = False
     thrift: float = 0.0  # the price of each operation that is away from its place in the start plan
-    margin: int = 1  # aim at plans that cost this much less than the best so far
 
 
 @step
@@ -49,7 +48,7 @@ def _bend(prices: Prices, kind: int, height: float, power: float) -> None:
 @step
 def _aim_below(line: Line, prices: Prices, walk: Walk, cost: int) -> float:
     """Set the loads that reach this cost. Returns how far they are from a level line, in work."""
-    low, high, level, weight = 1 << 62, 0, prices.aim[0] * line.weight[0], 0.0
+    low, high, level, weight = 1 << 62, 0, prices.level[0] * line.weight[0], 0.0
     for station in range(len(walk.load)):
         low = min(low, walk.load[station] * line.weight[station])
         high = max(high, walk.load[station] * line.weight[station])
@@ -75,11 +74,13 @@ def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progr
         return line.mean_work
     if progress <= 0 or tally.best_excess > 0:
         terms.valid_from = max(0.0, progress)
-        spread = recipe.loose * line.mean_work * 30**terms.valid_from  # in the end any valid plan will do
+        spread = recipe.loose * line.mean_work * math.sqrt(len(walk.at) / len(walk.load))
+        spread *= _between(1.4, 0.7, min(1.0, progress + 1))
+        spread *= 20 ** max(0.0, 2 * progress - 1)  # in the end any valid plan will do
         terms.spread = 0.5 / spread**2
         return spread
     levelled = (progress - terms.valid_from) / (1 - terms.valid_from)
-    gap = _aim_below(line, prices, walk, tally.best_cost - recipe.margin)
+    gap = _aim_below(line, prices, walk, tally.best_cost - 1)
     spread = recipe.warm * line.mean_work
     if recipe.patchy:
         terms.patchy = _between(0.6, 1 + len(walk.load) / (4 + len(walk.load) / 4) / 2, levelled)
@@ -92,16 +93,32 @@ def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progr
 
 
 @step
+def _steer(prices: Prices, walk: Walk, gain: float) -> None:
+    """Aim a station lower while it runs high, so that loads are right on average, however loose. 0 ends it."""
+    for station in range(len(walk.load)):
+        lower = prices.level[station] - prices.aim[station] + gain * (walk.load[station] - prices.level[station])
+        prices.aim[station] = prices.level[station] - lower * (gain > 0)
+
+
+@step
 def _pressed(pressure: float, broken: bool, rise: float, relief: float) -> float:
     return min(1e12, pressure * rise) if broken else max(1.0, pressure * relief)
 
 
 @step
 def _price_limits(line: Line, prices: Prices, walk: Walk, price: float, spread: float, strict: bool) -> None:
-    """When `strict`, prices settle where about one station at a time breaks a limit; else half of them."""
+    """When `strict`, prices settle where about one station at a time breaks a limit.
+
+    Otherwise they only shift between the stations: a rise on all of them would freeze the walk.
+    """
     terms, tally, pressure = prices.terms[0], walk.tally[0], prices.pressure
-    rise = 1.15 if strict else 1.05
-    relief = rise ** (-min(1.0, 2 / len(walk.load)) if strict else -1.0)
+    rise, relief = 1.15, 1.15 ** -min(1.0, 2 / len(walk.load))
+    if not strict:
+        broken = 0
+        for station in range(len(walk.load)):
+            broken += walk.used[station] > line.magazine[station] or walk.load[station] > line.max_load[station]
+        share = max(0.5, broken / len(walk.load))
+        rise, relief = 1.1 ** (1 - share), 1.1**-share
     for station in range(len(walk.load)):
         overflows, overloaded = walk.used[station] > line.magazine[station], walk.load[station] > line.max_load[station]
         pressure[0, station] = _pressed(pressure[0, station], overflows, rise, relief)
@@ -127,8 +144,10 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     visits = line.objective == VISITS
     packed = (progress + 1) / 2 if visits else min(1.0, progress + 1)
     spread = _price_balance(line, prices, walk, recipe, progress)
-    _price_limits(line, prices, walk, _between(1.0, 6.0, packed), spread, progress > (0.4 if visits else 0.0))
-    pull = recipe.pull * _between(1.3, 10.0, packed)
+    strict = progress > (0.4 if visits else 0.0) and (progress > 0.8 or not walk.tally[0].best_excess)
+    price = _between(1.0 if visits else 0.1, 6.0, packed) * (1.0 if strict else 8 ** max(0.0, progress))
+    _price_limits(line, prices, walk, price, spread, strict)
+    pull = recipe.pull * _between(0.8, 10.0, packed)
     if visits:
         _bend(prices, state.PART, _between(0.7, 12.0, packed), 0.22)
         pull /= 4
@@ -154,5 +173,7 @@ def cool(line: Line, prices: Prices, walk: Walk, recipe: Recipe, first: float, s
     """Advance along the schedule by so many rounds of so many tries."""
     record(line, walk)
     for done in range(rounds):
-        _set_prices(line, prices, walk, recipe, first + stride * (done + 0.5))
+        progress = first + stride * (done + 0.5)
+        _steer(prices, walk, min(0.5, 60 * stride) if progress < (0.5 if walk.tally[0].best_excess else 0) else 0.0)
+        _set_prices(line, prices, walk, recipe, progress)
         wander(line, prices, walk, tries)

@@ -59,7 +59,8 @@ class Prices(NamedTuple):
     """What things cost, in units of the temperature."""
 
     terms: np.ndarray  # one record of TERMS
-    aim: np.ndarray  # each station's load on a level line
+    level: np.ndarray  # each station's load on a level line
+    aim: np.ndarray  # the load that it is drawn to
     least: np.ndarray  # the loads that would beat the best plan
     most: np.ndarray
     slot: np.ndarray  # per slot of overflow, by station
@@ -167,6 +168,6 @@ def free_prices(instance: Instance) -> Prices:
     aim = np.array(instance.shares) * instance.total_work
     least, most = np.zeros(count, np.int64), np.full(count, instance.total_work, np.int64)
     return Prices(
-        np.zeros(1, TERMS), aim, least, most, np.zeros(count), np.zeros(count), np.ones((2, count)),
+        np.zeros(1, TERMS), aim, aim.copy(), least, most, np.zeros(count), np.zeros(count), np.ones((2, count)),
         np.zeros((3, CURVE + 1)), np.zeros(64, np.uint8),
     )  # fmt: skip

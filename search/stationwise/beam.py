@@ -35,7 +35,7 @@ class Beam:
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Runs until the board is done, or for `board.iterations` widths."""
-        while board.iterations is None or self._sweeps < board.iterations:
+        while not board.done and self._sweeps != board.iterations:
             with self._lock:
                 width = int(self._width)
                 self._width, self._sweeps = min(self.widest, self._width * K["grow"]), self._sweeps + 1

@@ -30,9 +30,13 @@ def papers_tests(table, misprint):
     text = Path(os.environ["CPLOAD_PAPER"]).read_text(encoding="utf-8")
     tables = re.search(r"^Table 3$(.*?)^Table 5$", text, re.S | re.M)[1]
     cells = [row.split("\t") for row in tables.splitlines() if re.match(r"M\d\dN", row)]
-    rows = {name: dict(zip(COLUMNS, row, strict=True)) for name, *row in cells}
+    without_integer_solutions = COLUMNS[:1] + COLUMNS[3:]
+    rows = {
+        name: dict(zip(COLUMNS if len(row) == len(COLUMNS) else without_integer_solutions, row, strict=True))
+        for name, *row in cells
+    }
     rows["M02N16O10"]["H2"] = misprint
-    lines = [{key: float(cell) for key, cell in row.items() if cell[:1].isdigit()} for row in rows.values()]
+    lines = [{key: float(cell) for key, cell in row.items()} for row in rows.values()]
     return [test for _, test in hypotheses(table, lines[LINES[table]])[:14]]
 
 

@@ -1,0 +1,80 @@
+from collections import Counter
+from itertools import product
+
+import numpy as np
+import pytest
+from tiny import random_start, tiny_line
+
+from cpload.encode import Encoding
+from cpload.scenario import OBJECTIVES
+from search.local import state
+from search.local.energy import wander
+from search.starts import first_guess
+
+
+def random_prices(instance, kind, rng):
+    prices, unit = state.free_prices(instance), max(1, instance.total_work)
+    terms = {"spread": 1 / unit**2, "outside": 1 / unit, "patchy": 0.2, "clash": 1, "extra_move": 1, "any_move": 0.3}
+    for name, scale in terms.items():
+        prices.terms[name] = scale * rng.random()
+    prices.terms["choices"], prices.mix[:] = 9, kind
+    prices.least[:], prices.most[:] = prices.aim * 0.8, prices.aim * 1.2
+    prices.slot[:], prices.load[:] = rng.random(instance.stations), rng.random(instance.stations) / unit
+    prices.curve[:] = rng.random(prices.curve.shape) / 3
+    return prices
+
+
+def energy(instance, line, prices, at):
+    """The kernel's energy, from its definition."""
+    terms, total = prices.terms[0], 0.0
+    for station in range(instance.stations):
+        held = [op for op in range(instance.size) if at[op] == station]
+        load = sum(instance.work[op] for op in held)
+        outside = max(0, load - prices.most[station], prices.least[station] - load)
+        total += terms["spread"] * (load - prices.aim[station]) ** 2
+        total += terms["outside"] * outside + terms["patchy"] * np.log1p(outside)
+        total += prices.load[station] * max(0, load - instance.max_load[station])
+        total += prices.slot[station] * max(0, instance.need(held) - instance.magazine[station])
+    parts = instance.members if instance.objective == "visits" else []
+    for tag, carriers in enumerate([*instance.users, *instance.apart, *parts]):
+        for count in Counter(at[op] for op in carriers).values():
+            total += prices.curve[line.tag_kind[tag], :count].sum() * max(1, line.tag_slots[tag])
+            total += terms["clash"] * (count - 1) * (line.tag_kind[tag] == state.GROUP)
+    moves = instance.moves(at)
+    return total + terms["any_move"] * moves + terms["extra_move"] * max(0, moves - max(0, line.max_moves))
+
+
+@pytest.mark.parametrize("kind", ["SHIFT", "SWAP", "TOOL_OUT", "PIECE", "PIECE_SWAP", "RESPLIT"])
+def test_each_moves_predicted_change_equals_a_recomputation(kind):
+    made = 0
+    for seed in range(80):
+        scenario = tiny_line(seed, OBJECTIVES[seed % 4], most_stations=4, most_operations=16)
+        start = random_start(scenario, seed) if seed % 3 == 0 else None
+        instance = Encoding(scenario, start, 3 if seed % 6 == 0 else None).instance
+        if (at := first_guess(instance)) is None:
+            continue
+        line, prices = state.line_of(instance), random_prices(instance, getattr(state, kind), np.random.default_rng(seed))
+        walk = state.walk_from(line, at, seed)
+        for _ in range(40):
+            change, before, at = wander(line, prices, walk, 1), at, walk.at.tolist()
+            assert change == pytest.approx(energy(instance, line, prices, at) - energy(instance, line, prices, before), abs=1e-7)
+            assert all(at[earlier] <= at[op] for op in range(instance.size) for earlier in instance.before[op])
+            assert all(mask >> station & 1 for mask, station in zip(instance.allowed, at, strict=True))
+            made += at != before
+        if np.isfinite(walk.tally[0]["best_excess"]):
+            recorded = (walk.tally[0]["best_excess"], walk.tally[0]["best_cost"])
+            score = instance.score(walk.best.tolist())
+            assert (recorded[0] == 0, recorded[1]) == (score.excess == 0, score.cost)
+    assert made > 50
+
+
+def test_a_first_guess_exists_unless_precedence_and_pins_conflict():
+    for seed in range(200):
+        instance = Encoding(tiny_line(seed, most_operations=5)).instance
+        choices = [[k for k in range(instance.stations) if mask >> k & 1] for mask in instance.allowed]
+        orderly = [
+            list(at)
+            for at in product(*choices)
+            if all(at[earlier] <= at[op] for op, before in enumerate(instance.before) for earlier in before)
+        ]
+        assert first_guess(instance) in (orderly or [None])

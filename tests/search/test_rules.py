@@ -1,0 +1,39 @@
+from random import Random
+
+import pytest
+
+from cpload import Operation, Part, Scenario, Station, solve
+from cpload.encode import Encoding
+from search import bounds, fill
+from search.board import Board
+
+
+def loads(times, stations, method):
+    part = Part("P", [Operation(str(j), time) for j, time in enumerate(times)])
+    result = solve(Scenario([Station(f"M{k}") for k in range(stations)], [part]), method=method)
+    return [station.work for station in result.plan.stations]
+
+
+@pytest.mark.parametrize(("method", "expected"), [("h1", [11, 9]), ("h2", [6, 14]), ("h3", [11, 9]), ("h4", [6, 14])])
+def test_only_the_odd_rules_pass_the_target(method, expected):
+    assert loads([6, 5, 9], 2, method) == expected
+
+
+def test_the_best_strategy_is_the_best_rule():
+    assert loads([6, 5, 9], 2, "rules") == [11, 9]
+
+
+def test_the_target_rises_until_the_last_magazine_holds_the_rest():
+    part = Part("P", [Operation("a", 4), Operation("b", 2, slots=1), Operation("c", 4, slots=1)])
+    result = solve(Scenario([Station("A", 1), Station("B", 1)], [part]), method="h2")
+    assert [station.work for station in result.plan.stations] == [6, 4]
+
+
+@pytest.mark.parametrize("objective", ["maximin", "minimax", "range"])
+def test_exact_fill_meets_the_bound_on_many_sequences(objective):
+    rng = Random(1)
+    parts = [Part(f"P{p}", [Operation(str(j), rng.randint(1, 400)) for j in range(12)]) for p in range(15)]
+    board = Board(Encoding(Scenario([Station(f"M{k}") for k in range(8)], parts, objective=objective)).instance, 60)
+    for engine in (bounds.averages, fill.run):
+        list(engine(board, rng))
+    assert board.cost == board.bound
