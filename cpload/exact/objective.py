@@ -39,9 +39,8 @@ def _balance(v: Variables) -> list[tuple[int, int]]:
     if instance.objective != "minimax":
         bottom = min(weight * least for weight, least in zip(instance.weight, v.frame.least, strict=True))
         terms.append((-1, model.integer(bottom, low, min(hinted))))
-    for sign, extreme in terms:
-        for weight, load in levels:
-            model.between(0, [(sign, extreme), (-sign * weight, load)], None)
+    for sign, extreme in terms:  # an equation, or the search would creep down the slack one unit at a time
+        model.maximum((sign, extreme), [(sign * weight, load) for weight, load in levels])
     return terms
 
 

@@ -16,6 +16,7 @@ from search.instance import Instance, Stations
 
 SOURCE = "cp-sat"
 FIRST_WORK, GROWTH = 0.5, 3
+FINEST_BAND = 256  # the first band of cost is no less than this fraction of the gap
 YOUNG = 0.3  # an attempt is young while it has had less than this share of the engine's time
 
 # Clause learning alone is several times faster here than with presolve and the LP, whose bound is weak.
@@ -73,6 +74,8 @@ class _Engine:
 
     def climb(self) -> Iterator[None]:
         """Rule out ever wider bands of cost above the bound, while they are well below the best plan."""
+        if self.board.best is not None:
+            self.stride = max(self.stride, (self.board.cost - self.floor) // FINEST_BAND)
         while self.board.best is not None and 3 * self.stride <= self.board.cost - self.floor:
             if (yield from self._attempt(self.floor + self.stride - 1, LEARNING, 1)) != "INFEASIBLE":
                 return

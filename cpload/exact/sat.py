@@ -19,6 +19,7 @@ NO_LIMIT = 1 << 62
 POLL_SECONDS = 0.01
 BATCH = 500
 MAX_TERMS = 2_000_000  # of a model, times its workers: CP-SAT needs several hundred bytes for each
+MAX_PRESOLVED = 1 << 30  # with larger numbers, presolve gives false proofs; LNS presolves too
 WORK_PER_ITERATION = 0.01  # work is CP-SAT's deterministic time, which is roughly seconds
 
 TOO_LARGE = "The line is too large for an exact model to fit in memory, so CP-SAT was skipped."
@@ -36,6 +37,7 @@ class Model:
     def __init__(self, hinted: bool = False) -> None:
         self.hinted = hinted
         self.hints = [1]
+        self.largest = 1  # of all numbers that a sum or a variable can reach
         self._proto = cp.CpModelProto()
         self._pending = ["variables{domain:[1,1]}"]
 
@@ -43,6 +45,7 @@ class Model:
         if low > high:
             self.any_of([])
         self._write(f"variables{{domain:[{low},{max(low, high)}]}}")
+        self.largest = max(self.largest, -low, high)
         self.hints.append(int(hint))
         return len(self.hints) - 1
 
@@ -64,6 +67,8 @@ class Model:
 
     def between(self, low: int | None, terms: Terms, high: int | None) -> None:
         """low <= the sum of the terms <= high."""
+        terms = list(terms)
+        self.largest = max(self.largest, sum([abs(factor) for factor, _ in terms]))
         body, constant = _linear(terms)
         least = -NO_LIMIT if low is None else low - constant
         most = NO_LIMIT if high is None else high - constant
@@ -78,6 +83,11 @@ class Model:
         total = self.integer(low, high, sum([factor * self.hint(literal) for factor, literal in terms]))
         self.between(0, [*terms, (-1, total)], 0)
         return total
+
+    def maximum(self, target: tuple[int, int], terms: Terms) -> None:
+        """One term equals the largest of the others. All are on integer variables."""
+        others = " ".join(f"exprs{{{_linear([term])[0]}}}" for term in terms)
+        self._write(f"constraints{{lin_max{{target{{{_linear([target])[0]}}} {others}}}}}")
 
     def staircase(self, terms: Terms) -> int:
         """The sum of positive terms whose literals each imply the one before, as a variable.
@@ -171,6 +181,8 @@ def solve(
     settings = cp.SatParameters()
     # Its own handler of Ctrl-C aborts the process, and inclusion presolve has given false optima.
     parameters = {**parameters, "catch_sigint_signal": False, "presolve_inclusion_work_limit": 0}
+    if model.largest > MAX_PRESOLVED:
+        parameters = {**parameters, "cp_model_presolve": False, "use_lns": False}
     if not settings.merge_text_format(" ".join(f"{name}:{given}" for name, given in parameters.items())):
         raise AssertionError(f"CP-SAT does not know one of {parameters}")
     solver, listener, proto = cp.SolveWrapper(), Listener(), model.finished()

@@ -202,9 +202,10 @@ class _Search:
         elif result.bound is not None:
             row.floors[split] = max(row.floors.get(split, self.ideal), self.sign * result.bound)
         if result.value is not None and self.sign * result.value < row.cost:
+            record = min(other.cost for other in self.rows)
             row.best, row.cost = (split, result), self.sign * result.value
             self._steer(row, result)
-            if row.cost <= min(other.cost for other in self.rows):
+            if row.cost < record:
                 bound = self.sign * self.ideal
                 gap = gap_between(self.scenario, result.value, bound)
                 self.session.report(result.value, bound, gap, f"{row.stations} stations")

@@ -1,9 +1,11 @@
+from dataclasses import replace
+from fractions import Fraction
 from random import Random
 
 import pytest
 from tiny import moved, optimum, random_start, tiny_line, valid_plans
 
-from cpload import Operation, Part, Scenario, Station, check
+from cpload import Operation, Part, Scenario, Station, check, solve
 from cpload.encode import Encoding
 from cpload.exact import model, objective, ordered, sat
 from cpload.scenario import OBJECTIVES
@@ -131,3 +133,27 @@ def test_a_model_too_large_is_skipped_with_a_note(monkeypatch):
     board = settle(Encoding(hard_line()))
     assert board.best is None
     assert "too large" in board.notes[0]
+
+
+@pytest.mark.parametrize("method", ["exact", "milp"])
+def test_bounds_hold_when_the_numbers_are_rounded(method):
+    for seed in range(24):
+        line = tiny_line(seed, OBJECTIVES[seed % 4], most_operations=5)
+        rng = Random(seed)
+        parts = [
+            replace(
+                part,
+                operations=[
+                    replace(op, time=op.time + Fraction(str(rng.random() / 9))) for op in part.operations
+                ],
+            )
+            for part in line.parts
+        ]
+        line = line.replace(parts=parts)
+        result, best = solve(line, method=method, workers=1, time_limit=60), optimum(line)
+        assert Encoding(line).error
+        if best is None:
+            assert result.status == "infeasible"
+        else:
+            sign = -1 if line.objective == "maximin" else 1
+            assert sign * result.bound <= sign * float(best) == pytest.approx(sign * result.value, abs=1e-8)
