@@ -52,7 +52,8 @@ def step(function: Function) -> Function:
 
 def warm_up(*modules: str) -> None:
     """Make the kernels of these modules, or of all, ready. If one needs compiling, all are compiled."""
-    from numba.core import event
+    with _lock:  # two threads that import numba at once can deadlock
+        from numba.core import event
 
     class Watch(event.Listener):
         def on_start(self, event: object) -> None:
