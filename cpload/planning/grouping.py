@@ -18,6 +18,7 @@ from search import bounds
 from search.board import INFEASIBLE, Board
 
 TOLERANCE = 0.01  # the gap to the best row that is worth giving up for larger pools
+LEAST_SECONDS = 1e-4  # for each operation; a shorter solve gets nowhere
 SLICES = 10  # of the time limit for each row; a split's slice doubles with each try
 
 
@@ -95,7 +96,8 @@ class _Search:
         self.sign = -1 if self.scenario.objective == "maximin" else 1
         self.ideal = self.sign * float(ideal(self.scenario))
         self.rows = [_Row(stations, self.machines) for stations in range(1, self.machines.count + 1)]
-        self.slice = session.settings.time_limit / (SLICES * min(len(self.rows), 16))
+        share = session.settings.time_limit / (SLICES * len(self.rows))
+        self.slice = max(share, LEAST_SECONDS * self.scenario.operation_count)
         one_pass = session.settings.method in ("rules", "h1", "h2", "h3", "h4")
         self.again = not (one_pass or session.settings.iterations)  # whether a split gets a second try
         self._averages: dict[Split, float] = {}
