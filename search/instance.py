@@ -169,3 +169,7 @@ def _invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:
         for item in items:
             inverse[item].append(index)
     return inverse
+
+
+SMALLEST = Instance("minimax", [1], [0], [()], [()], [0], [1], [()], [1], [1], [0], [], [])
+"""One operation on one station: enough to make numba compile a kernel."""

@@ -59,7 +59,7 @@ def mutate(recipe: Recipe | None, rng: Random) -> Recipe:
     fresh = Recipe(
         loose=0.15 * 5 ** rng.random(),
         warm=0.1 * 10 ** rng.random(),
-        pull=0.5 * 3 ** rng.random(),
+        pull=0.4 * 3 ** rng.random(),
         patchy=rng.random() < 0.6,
         thrift=rng.choice([0.0, 1.0, 3.0]),
     )

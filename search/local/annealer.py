@@ -6,7 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from search.board import Board
-from search.instance import Instance
+from search.instance import SMALLEST
 from search.local.cooling import Recipe, cool
 from search.local.state import Walk, free_prices, line_of, walk_from
 
@@ -64,6 +64,5 @@ class Annealer:
 
 
 def warm_up() -> None:
-    instance = Instance("minimax", [1], [0], [()], [()], [0], [1], [()], [1], [1], [0], [], [])
-    line = line_of(instance)
-    cool(line, free_prices(instance), walk_from(line, [0], 0), Recipe(), 0.0, 1.0, 1, 1)
+    line = line_of(SMALLEST)
+    cool(line, free_prices(SMALLEST), walk_from(line, [0], 0), Recipe(), 0.0, 1.0, 1, 1)

@@ -2,71 +2,68 @@
 
 import threading
 from collections.abc import Generator, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from random import Random
 
-from search.board import INFEASIBLE, Board
-from search.instance import Instance
-from search.stationwise.probe import K, Outcome, Probe
+from search.board import Board
+from search.instance import SMALLEST, Instance
+from search.stationwise.question import Question
 from search.stationwise.state import line_of
+from search.stationwise.sweep import BACKWARD, FORWARD, NARROWER_END, Outcome, Sweep
 
-FIRST_WIDTH = 4
+FIRST_WIDTH, GROWTH = 4, 1.7
 MAX_BYTES = 150 << 20  # in the layers of one sweep
-MAX_MISSES = 3  # costs tried in vain at one width, before the one just below the best plan
+MAX_MISSES = 2  # costs tried in vain at one width, before the one just below the best plan
 
 
 class Beam:
-    """Every core takes the next width in turn."""
+    """Every core takes the next width in turn, and bisects the gap with it."""
 
     def __init__(self, instance: Instance) -> None:
-        lines = [line_of(instance, forward=forward) for forward in (True, False)]
+        self.lines = [line_of(instance, forward=forward) for forward in (True, False)]
+        self.question = lru_cache(8)(partial(Question, instance))
         self.widest = MAX_BYTES // ((instance.stations + 12) * (20 + instance.size // 8))
-        self._width, self._sweeps = float(FIRST_WIDTH), 0
+        self.ways = [FORWARD] if instance.interchangeable else [FORWARD, BACKWARD, NARROWER_END]
+        self.winner = self.ways[-1]  # the way that last found a plan
+        self._width, self._rounds = float(FIRST_WIDTH), 0
         self._lock = threading.Lock()
-
-        @lru_cache(8)
-        def probe(cost: int) -> Probe:
-            if cost == INFEASIBLE - 1:
-                return Probe(instance, lines, *instance.load_limits())
-            limits = (-cost, None) if instance.objective == "maximin" else (0, cost)
-            return Probe(instance, lines, *instance.load_limits(*limits))
-
-        self._probe = probe
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Runs until the board is done, or for `board.iterations` widths."""
-        while not board.done and self._sweeps != board.iterations:
+        while not board.done:
             with self._lock:
+                if self._rounds == board.iterations:
+                    return
                 width = int(self._width)
-                self._width, self._sweeps = min(self.widest, self._width * K["grow"]), self._sweeps + 1
+                self._width, self._rounds = min(self.widest, self._width * GROWTH), self._rounds + 1
             missed: list[int] = []
-            while not board.done and board.cost - 1 not in missed:
-                cost = board.cost - 1
+            while not board.done and (cost := board.cost - 1) not in missed:
                 if board.best is not None and board.bound is not None and len(missed) < MAX_MISSES:
-                    lowest = max([board.bound, *[miss + 1 for miss in missed if miss < cost]])
-                    cost = (lowest + cost) // 2
+                    cost = (cost + max([board.bound, *[miss + 1 for miss in missed if miss < cost]])) // 2
                 if not (yield from self._settle(board, cost, width, rng)):
                     missed.append(cost)
-            yield
+                yield
 
     def _settle(self, board: Board, cost: int, width: int, rng: Random) -> Generator[None, None, bool]:
         """Look for a plan of this cost or less. Returns whether the question is now settled."""
-        sweep = self._probe(cost).sweep(width, rng)
-        try:
-            while cost < board.cost and (board.bound is None or board.bound <= cost):
-                yield next(sweep)
-            return True
-        except StopIteration as end:
-            outcome: Outcome = end.value
-        if K["log"]:
-            print(round(board.remaining, 2), cost, width, outcome.plan is not None, outcome.proven)
+        question, outcome = self.question(cost), Outcome(None, proven=True)
+        if not question.hopeless:
+            way = rng.choice([*self.ways, self.winner, self.winner])
+            sweep = Sweep(question, self.lines, width, rng).run(way)
+            try:
+                while cost < board.cost and (board.bound is None or board.bound <= cost):
+                    yield next(sweep)
+                return True
+            except StopIteration as end:
+                outcome = end.value
+            if outcome.plan is not None:
+                self.winner = way
+                board.offer(outcome.plan, "beam")
         if outcome.proven:
             board.prove(cost + 1, "beam")
-        elif outcome.plan is not None:
-            board.offer(outcome.plan, "beam")
         return board.cost <= cost or outcome.proven
 
 
 def warm_up() -> None:
-    instance = Instance("minimax", [1], [0], [()], [()], [0], [1], [()], [1], [1], [0], [], [])
-    list(Beam(instance)._probe(1).sweep(1, Random(0)))
+    beam = Beam(SMALLEST)
+    list(Sweep(beam.question(1), beam.lines, 1, Random(0)).run(FORWARD))
