@@ -26,7 +26,9 @@ OVERTIME = 0.2  # seconds past the limit, for undoing idle moves
 
 
 class Portfolio:
-    def __init__(self, encoding: Encoding, board: Board, settings: Settings, tick: Callable[[], None]) -> None:
+    def __init__(
+        self, encoding: Encoding, board: Board, settings: Settings, tick: Callable[[], None]
+    ) -> None:
         self.encoding, self.board, self.instance, self.tick = encoding, board, board.instance, tick
         self.method, self.workers = settings.method, settings.workers or usable_cores()
         self.rng = Random(settings.seed)
@@ -37,13 +39,17 @@ class Portfolio:
         if board.best and board.moves:
             if self.method in ("auto", "exact", "ga") and board.remaining > 0:
                 self._spare_moves(board.best)
-            board.offer(without_idle_moves(self.instance, board.best, lambda: board.remaining < -OVERTIME), "start")
+            board.offer(
+                without_idle_moves(self.instance, board.best, lambda: board.remaining < -OVERTIME), "start"
+            )
 
     def _search(self, relaxation: Relaxation) -> None:
         if self.method == "milp":
             from cpload.exact import printed
 
-            self._stage(in_turn(relaxation.run, partial(printed.run, encoding=self.encoding, workers=self.workers)))
+            self._stage(
+                in_turn(relaxation.run, partial(printed.run, encoding=self.encoding, workers=self.workers))
+            )
         elif self.method in ("rules", "h1", "h2", "h3", "h4"):
             chosen = (1, 2, 3, 4) if self.method == "rules" else (int(self.method[1]),)
             self._stage(in_turn(partial(rules.best_strategy, rules=chosen), relaxation.run, bounds.averages))
@@ -68,7 +74,9 @@ class Portfolio:
             beam, beam_leads = self._beam(), instance.objective == "minimax" and not instance.total_slots
             if not instance.tool_slots:
                 self._stage(*[for_a_while(beam, 0.05, 0.5)] * workers)
-            search = sharing((beam, 10 if beam_leads else 0.2 if instance.tool_slots else 1), (self._evolution(), 1))
+            search = sharing(
+                (beam, 10 if beam_leads else 0.2 if instance.tool_slots else 1), (self._evolution(), 1)
+            )
         else:
             search = self._evolution()
         if beam_leads:
@@ -90,7 +98,9 @@ class Portfolio:
         """With the cost settled, spend a little of the time left on an equal plan with fewer moves."""
         board, instance = self.board, self.instance
         board.reopen()
-        if self.method == "exact" or (self.method == "auto" and instance.size * instance.stations <= SAT_TINY):
+        if self.method == "exact" or (
+            self.method == "auto" and instance.size * instance.stations <= SAT_TINY
+        ):
             self._stage(partial(_fewest_moves, plan=plan))
         else:
             self._stage(*[for_a_while(self._evolution(), 1.0, SPARING_SECONDS)] * self.workers)

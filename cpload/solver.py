@@ -75,7 +75,8 @@ class _Run:
             self.board.accepts = lambda at: self._plan(at).valid
             self.board.note(
                 "The numbers have too many digits to scale exactly, so the search ran on rounded values. "
-                f"The plan is scored exactly, and the bound allows for an error of {float(self.encoding.error):.1e}."
+                "The plan is scored exactly, and the bound allows for an error of "
+                f"{float(self.encoding.error):.1e}."
             )
 
     def solve(self, progress: Callable[[Progress], None]) -> Result:
@@ -96,6 +97,8 @@ class _Run:
             else:
                 Portfolio(self.encoding, self.board, self.settings, tell).run(self.relaxation)
             tell()
+            if self.settings.iterations and self.board.remaining <= 0:
+                self.board.note("The time limit came before the last iteration, so this run may not repeat.")
         except KeyboardInterrupt:
             interrupted = True
         finally:

@@ -1,9 +1,14 @@
 """Lists of lists as the flat arrays that kernels read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
+from typing import Any, cast
 
 import numpy as np
+
+# Casts for kernels. An unsigned index spares numba the test for a negative one.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 
 def flat(lists: Sequence[Sequence[int]], dtype: type = np.uint32) -> tuple[np.ndarray, np.ndarray]:

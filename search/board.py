@@ -21,7 +21,7 @@ class Board:
         self.best: list[int] | None = None
         self.cost = INFEASIBLE
         self.moves = 0  # of the best plan, from the start plan; fewer break a tie in cost
-        self.finder = 0  # the thread that found the best plan
+        self.source, self.finder = "", 0  # the engine and the thread that found the best plan
         self.nearest: list[int] | None = None  # the least invalid assignment, while there is no plan
         self.rules_best: list[int] | None = None  # the plan of the paper's best strategy
         self.notes: list[str] = []
@@ -69,7 +69,7 @@ class Board:
                 pass
             elif not excess and cost < self.cost:
                 self.best, self.cost, self.moves, self.nearest = list(at), cost, moves, None
-                self.finder = threading.get_ident()
+                self.source, self.finder = source, threading.get_ident()
                 self._bounds = [bound for bound in self._bounds if bound <= cost]  # a plan outranks a proof
                 self._changed(source)
             elif not excess and cost == self.cost and moves < self.moves:

@@ -52,9 +52,14 @@ def _narrow(board: Board, excluded: Callable[[Limits, Limits], bool]) -> Iterato
         board.prove(INFEASIBLE, "bounds")
         return
     low, high = level_span(instance)
-    ends = [(-low, 0, lambda cost: instance.load_limits(-cost)), (high, INFEASIBLE, lambda cost: instance.load_limits(0, cost))]
+    ends = [
+        (-low, 0, lambda cost: instance.load_limits(-cost)),
+        (high, INFEASIBLE, lambda cost: instance.load_limits(0, cost)),
+    ]
     cost = 0
-    for first, last, limits in ends[instance.objective == "minimax" : 1 if instance.objective == "maximin" else 2]:
+    for first, last, limits in ends[
+        instance.objective == "minimax" : 1 if instance.objective == "maximin" else 2
+    ]:
         stride = 1
         while first < last:  # everything below `first` is ruled out: gallop, then bisect
             probe = min(first + stride - 1, (first + last) // 2)
@@ -82,7 +87,9 @@ def impossible(instance: Instance, least: Limits | None = None, most: Limits | N
     if not _adds_up(instance, least, most) or _too_few_moves(instance):
         return True
     highest = max(least)
-    if sum([min(work, highest) for work in instance.work]) < sum(least):  # a long operation fills one station only
+    if sum([min(work, highest) for work in instance.work]) < sum(
+        least
+    ):  # a long operation fills one station only
         return True
     return (
         windows(instance, least, most) is None
@@ -94,7 +101,9 @@ def impossible(instance: Instance, least: Limits | None = None, most: Limits | N
 def tightened(instance: Instance, least: Limits, most: Limits) -> tuple[list[int], list[int]]:
     """The limits, less what the other stations rule out and what no set of operations adds up to."""
     spare, lacking = instance.total_work - sum(least), sum(most) - instance.total_work
-    pairs = [(max(low, high - lacking), min(high, low + spare)) for low, high in zip(least, most, strict=True)]
+    pairs = [
+        (max(low, high - lacking), min(high, low + spare)) for low, high in zip(least, most, strict=True)
+    ]
     top = max(0, *(high for _, high in pairs))
     if top * instance.size <= MAX_SUBSET_BITS:
         sums, mask = 1, (2 << top) - 1
@@ -102,7 +111,11 @@ def tightened(instance: Instance, least: Limits, most: Limits) -> tuple[list[int
             sums = (sums | sums << work) & mask if work <= top else sums
         for index, (low, high) in enumerate(pairs):
             within = (sums & (2 << max(0, high)) - 1) >> low if low <= high else 0
-            pairs[index] = (low + (within & -within).bit_length() - 1, low + within.bit_length() - 1) if within else (1, 0)
+            pairs[index] = (
+                (low + (within & -within).bit_length() - 1, low + within.bit_length() - 1)
+                if within
+                else (1, 0)
+            )
     return [low for low, _ in pairs], [high for _, high in pairs]
 
 

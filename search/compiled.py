@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from random import Random
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from search.board import Board, Engine
 
@@ -30,11 +30,11 @@ def kernel(function: Function) -> Function:
 
     sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):x}"
-    options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
     try:
-        compiled = numba.njit(cache=True, **options)(function)
+        compiled: Any = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable
-        return numba.njit(**options)(function)
+        return cast(Function, numba.njit(**options)(function))
     # Before it loads cached code, numba imports its whole compiler and SciPy, which takes longer than most
     # solves. Kernels call none of it, so go straight to the loading where this numba allows.
     with suppress(AttributeError):
@@ -46,8 +46,13 @@ def step(function: Function) -> Function:
     """Compile a function that only kernels call, into its caller."""
     import numba
 
-    options = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, **options)(function)
+    options: dict[str, Any] = {
+        "_nrt": False,
+        "error_model": "numpy",
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+    }
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
 def warm_up(*modules: str) -> None:

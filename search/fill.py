@@ -22,7 +22,12 @@ PATIENCE = 250  # stations loaded in vain, on a line of a few parts
 
 def run(board: Board, rng: Random) -> Iterator[None]:
     instance = board.instance
-    if instance.objective == "visits" or instance.max_moves is not None or instance.restricted or instance.apart:
+    if (
+        instance.objective == "visits"
+        or instance.max_moves is not None
+        or instance.restricted
+        or instance.apart
+    ):
         return
     filler = _Filler(instance, rng)
     trail = [[0] * len(filler.orders)]  # how far each part has come after each station
@@ -71,8 +76,12 @@ class _Filler:
         high = min(self.most[station], left - sum(self.least[station + 1 :]))
         share = instance.shares[station] / sum(instance.shares[station:])
         offers = self._offers(done, share, left * share)
-        base = sum(sums[first] - sums[cut] for sums, cut, (first, _, _) in zip(self.sums, done, offers, strict=True))
-        spread = sum(sums[last] - sums[first] for sums, (first, _, last) in zip(self.sums, offers, strict=True))
+        base = sum(
+            sums[first] - sums[cut] for sums, cut, (first, _, _) in zip(self.sums, done, offers, strict=True)
+        )
+        spread = sum(
+            sums[last] - sums[first] for sums, (first, _, last) in zip(self.sums, offers, strict=True)
+        )
         grain = 1 + spread // min(MAX_BITS, MAX_CELLS // len(offers))
         steps = [
             [(sums[cut] - sums[first] + grain // 2) // grain for cut in range(first, last + 1)]
@@ -84,7 +93,9 @@ class _Filler:
             for amount in options:
                 bits |= reachable[-1] << amount
             reachable.append(bits)
-        aim = min(max(int(left * share + self.rng.random()), low), high) if low <= high else round(left * share)
+        aim = (
+            min(max(int(left * share + self.rng.random()), low), high) if low <= high else round(left * share)
+        )
         total = _nearest(reachable[-1], max(0, (aim - base) // grain))
         if exact and grain == 1 and not low <= base + total <= high:
             return None
@@ -108,12 +119,16 @@ class _Filler:
             offers.append((max(cut, fair - reach), fair, min(len(sums) - 1, fair + reach, last)))
         return offers
 
-    def _walk(self, reachable: list[int], steps: list[list[int]], offers: list[tuple[int, int, int]], total: int) -> list[int]:
+    def _walk(
+        self, reachable: list[int], steps: list[list[int]], offers: list[tuple[int, int, int]], total: int
+    ) -> list[int]:
         cuts = [0] * len(offers)
         for part in reversed(range(len(offers))):
             first, fair, _ = offers[part]
             wish = fair - first + self.rng.gauss(0, 0.3 + 4 / len(offers))
-            for _, index, amount in sorted((abs(i - wish), i, amount) for i, amount in enumerate(steps[part])):
+            for _, index, amount in sorted(
+                (abs(i - wish), i, amount) for i, amount in enumerate(steps[part])
+            ):
                 if amount <= total and reachable[part] >> total - amount & 1:
                     cuts[part], total = first + index, total - amount
                     break
@@ -122,7 +137,9 @@ class _Filler:
     def _fits(self, station: int, done: list[int], cuts: list[int]) -> bool:
         if not self.instance.total_slots:
             return True
-        held = [op for order, first, last in zip(self.orders, done, cuts, strict=True) for op in order[first:last]]
+        held = [
+            op for order, first, last in zip(self.orders, done, cuts, strict=True) for op in order[first:last]
+        ]
         return self.instance.need(held) <= self.instance.magazine[station]
 
 
@@ -134,7 +151,9 @@ def _strands(instance: Instance, most: int = 400) -> list[list[int]]:
         if reach == op:
             starts.append(op)
     starts = starts[::-1][:: len(starts) // most + 1]
-    return [list(range(first, last)) for first, last in zip(starts, [*starts[1:], instance.size], strict=True)]
+    return [
+        list(range(first, last)) for first, last in zip(starts, [*starts[1:], instance.size], strict=True)
+    ]
 
 
 def _nearest(bits: int, aim: int) -> int:

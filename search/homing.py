@@ -34,7 +34,9 @@ class _State:
         home = max(homes, key=lambda home: (home >= 0, homes.count(home)))
         if home in (-1, station) or not instance.allowed[op] >> home & 1:
             return False
-        if any(at[other] > home for other in instance.before[op]) or any(at[other] < home for other in instance.after[op]):
+        if any(at[other] > home for other in instance.before[op]) or any(
+            at[other] < home for other in instance.after[op]
+        ):
             return False
         if any(at[other] == home for group in instance.groups[op] for other in instance.apart[group]):
             return False

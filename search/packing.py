@@ -19,24 +19,32 @@ def strongest(work: Sequence[int], capacity: int, count: int = 1) -> list[Resizi
     sizes = Counter(work)
     if 8 * max(sizes) <= capacity or capacity <= 0:  # small things pack well
         return []
-    return sorted(_resizings(sizes, capacity), key=lambda r: -sum(r[0][w] * n for w, n in sizes.items()) / r[1])[:count]
+    return sorted(
+        _resizings(sizes, capacity), key=lambda r: -sum(r[0][w] * n for w, n in sizes.items()) / r[1]
+    )[:count]
 
 
 def stations_needed(work: Sequence[int], capacity: int) -> int:
-    return max((-(-sum(map(new.__getitem__, work)) // room) for new, room in strongest(work, capacity)), default=1)
+    return max(
+        (-(-sum(map(new.__getitem__, work)) // room) for new, room in strongest(work, capacity)), default=1
+    )
 
 
 def _resizings(sizes: Counter[int], capacity: int) -> Iterator[Resizing]:
     small = sorted(size for size in sizes if 0 < 2 * size <= capacity)
     thresholds = small[:: len(small) // MAX_THRESHOLDS + 1]
     for least in thresholds:
-        # Drop what is below the threshold, and round up what leaves room for nothing else (Martello and Toth).
+        # Drop what is below the threshold; round up what leaves room for no more (Martello and Toth).
         yield {w: 0 if w < least else capacity if w > capacity - least else w for w in sizes}, capacity
         # Count whole multiples of the threshold (Carlier, Clautiaux and Moukrim).
         whole = capacity // least
         yield (
             {
-                w: 2 * (w // least) if 2 * w < capacity else whole if 2 * w == capacity else 2 * (whole - (capacity - w) // least)
+                w: 2 * (w // least)
+                if 2 * w < capacity
+                else whole
+                if 2 * w == capacity
+                else 2 * (whole - (capacity - w) // least)
                 for w in sizes
             },
             2 * whole,
@@ -44,4 +52,7 @@ def _resizings(sizes: Counter[int], capacity: int) -> Iterator[Resizing]:
     for steps in range(1, MAX_STEPS + 1):
         # Round down to a step, and stretch (Fekete and Schepers).
         cut = {w: divmod(w * (steps + 1), capacity) for w in sizes}
-        yield {w: whole * (steps + 1 if rest else steps) for w, (whole, rest) in cut.items()}, steps * (steps + 1)
+        yield (
+            {w: whole * (steps + 1 if rest else steps) for w, (whole, rest) in cut.items()},
+            steps * (steps + 1),
+        )

@@ -19,7 +19,9 @@ def closure(links: Sequence[Sequence[int]], order: Sequence[int], first: int = 0
     return reached
 
 
-def accumulate(amounts: Sequence[int], links: Sequence[Sequence[int]], parts: Sequence[Sequence[int]]) -> list[int]:
+def accumulate(
+    amounts: Sequence[int], links: Sequence[Sequence[int]], parts: Sequence[Sequence[int]]
+) -> list[int]:
     """Each operation's amount plus, at most, that of everything its links lead to."""
     totals = list(amounts)
     for order in parts:

@@ -12,7 +12,10 @@ def first_guess(instance: Instance) -> list[int] | None:
         return mended(instance, [max(homes, default=-1) for homes in instance.homes])
     work, heads, tails = instance.work, instance.heads, instance.tails
     # The share of its relatives' work that lies before an operation never falls along an arc.
-    order = sorted(range(instance.size), key=lambda op: (heads[op] - work[op] / 2) / (heads[op] + tails[op] - work[op] or 1))
+    order = sorted(
+        range(instance.size),
+        key=lambda op: (heads[op] - work[op] / 2) / (heads[op] + tails[op] - work[op] or 1),
+    )
     ends = list(accumulate(share * instance.total_work for share in instance.shares[:-1]))
     wishes, done = [0] * instance.size, 0
     for op in order:

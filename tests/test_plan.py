@@ -17,7 +17,9 @@ def line(a=None, b=None, stations=None, tools=None, limit=None, **part):
         Operation("d", 2),
     ]
     stations = stations or [Station("A"), Station("B")]
-    return Scenario(stations, [Part("P", operations, **part)], tools=tools, objective="minimax", max_utilization=limit)
+    return Scenario(
+        stations, [Part("P", operations, **part)], tools=tools, objective="minimax", max_utilization=limit
+    )
 
 
 SMALL_B = [Station("A", 4), Station("B", 1)]

@@ -39,7 +39,10 @@ def big_line(operations=120, stations=6, objective="range"):
     parts = [
         Part(
             f"P{p}",
-            [Operation(f"o{j}", rng.randint(10**8, 10**9), tools=rng.sample(sorted(tools), 1)) for j in range(6)],
+            [
+                Operation(f"o{j}", rng.randint(10**8, 10**9), tools=rng.sample(sorted(tools), 1))
+                for j in range(6)
+            ],
         )
         for p in range(operations // 6)
     ]
@@ -102,7 +105,9 @@ def test_the_same_seed_gives_the_same_plan(method):
 def test_solves_in_two_threads_leave_the_global_random_state_alone(capfd):
     state, results = random.getstate(), []
     threads = [
-        threading.Thread(target=lambda: results.append(solve(big_line(), method="ga", iterations=6, workers=1)))
+        threading.Thread(
+            target=lambda: results.append(solve(big_line(), method="ga", iterations=6, workers=1))
+        )
         for _ in range(2)
     ]
     for thread in threads:
@@ -153,7 +158,8 @@ print(sorted({"numpy", "numba", "ortools", "networkx", "deap", "rich"} & set(sys
 
 
 @pytest.mark.parametrize(
-    "settings", [{"method": "gaa"}, {"time_limit": -1}, {"gap": float("nan")}, {"workers": 0}, {"max_moves": 1}]
+    "settings",
+    [{"method": "gaa"}, {"time_limit": -1}, {"gap": float("nan")}, {"workers": 0}, {"max_moves": 1}],
 )
 def test_bad_settings_are_refused(settings):
     with pytest.raises(InputError):

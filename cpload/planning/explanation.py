@@ -12,6 +12,7 @@ from cpload.scenario import Scenario
 
 SOLVE_SHARE = 0.6  # of the time limit
 REPAIR_SHARE = 0.4  # of what is left after a proof
+AFTERTHOUGHT_SECONDS = 2.0  # a solve that has its answer should not use up its time limit
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,10 @@ def explain(scenario: Scenario, **options: Any) -> Explanation:
 
 
 def explain_result(result: Result, **options: Any) -> Explanation:
-    """Explain a finished solve, in what is left of the time limit. `options` are those of that solve."""
+    """Explain a finished solve briefly, within its time limit. `options` are those of that solve."""
     session = Session(result.scenario, **options)
-    session.settings = replace(
-        session.settings, time_limit=max(0.0, session.settings.time_limit - result.seconds)
-    )
+    seconds = min(AFTERTHOUGHT_SECONDS, max(0.0, session.settings.time_limit - result.seconds))
+    session.settings = replace(session.settings, time_limit=seconds)
     session.interrupted = result.interrupted
     return _explain(session, result, result.seconds)
 

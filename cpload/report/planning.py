@@ -53,7 +53,7 @@ def _conflict(conflict: Conflict, details: bool) -> Iterator[RenderableType]:
         remark = (
             "Without any one of them there is a plan for the rest."
             if conflict.minimal
-            else "Not all may be needed."
+            else "Not all may be needed: `cpload explain` with a longer --time-limit narrows it down."
         )
         yield _remark(remark + " --details lists every fact." * cut)
 

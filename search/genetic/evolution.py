@@ -1,9 +1,7 @@
 """The genetic loop: select, cross, anneal, replace. Every core breeds from one population."""
 
-import os
 import threading
 from collections.abc import Iterator
-from functools import partial
 from random import Random
 
 import numpy as np
@@ -18,23 +16,25 @@ from search.local.cooling import Recipe
 from search.local.state import walk_from
 from search.starts import first_guess
 
-K = dict(size=8, first=100, grow=25, new=0.1, cross=0.5, twin=0.1, lo=-0.8, hi=0.3, tour=2, mid=500, founders=4, log=0)
-K.update(eval(os.environ.get("K", "{}")))
+POPULATION, FOUNDERS = 5, 4
+CROSSED, IMMIGRANTS = 0.65, 0.1  # shares of the children
+TWIN = 0.2  # individuals closer than this compete with each other
+FIRST_EFFORT, USUAL_EFFORT = 100, 500  # tries an operation
 
 
 class Evolution:
     """With `breed` off, every child starts from scratch: the baseline that the algorithm must beat."""
 
     def __init__(self, board: Board, *, breed: bool = True) -> None:
-        self.board, self.breed = board, breed
+        self.board, self.instance, self.breed = board, board.instance, breed
         self.annealer = Annealer(board, "ga" if breed else "restarts")
         self.guess = first_guess(board.instance)
         self.population: list[Individual] = []
         self.fame = tools.HallOfFame(1, similar=lambda one, other: not one.distance(other))
         self.logbook = tools.Logbook()
         self.toolbox = base.Toolbox()
-        self.toolbox.register("select", operators.select, contestants=K["tour"])
-        self.toolbox.register("mate", partial(operators.cross, board.instance))
+        self.toolbox.register("select", operators.select)
+        self.toolbox.register("mate", operators.cross, board.instance)
         self.toolbox.register("mutate", operators.mutate)
         self._born = self._spent = 0
         self._lock = threading.Lock()
@@ -49,40 +49,44 @@ class Evolution:
                 if self._born == board.iterations:
                     return
                 self._adopt(board.best)
-                start, recipe, heat = self._conceive(self.guess, rng)
+                start, recipe, progress = self._conceive(self.guess, rng)
                 effort = self._effort()
             walk = walk_from(self.annealer.line, start, rng.getrandbits(64))
-            yield from self.annealer.anneal(walk, recipe, heat, effort, forget=True)
+            yield from self.annealer.anneal(walk, recipe, progress, effort)
             child = Individual(walk, recipe)
-            if K["log"]:
-                print(f"{board.remaining:.1f}", effort, round(heat, 2), *[round(x, 2) for x in recipe[:4]], child.fitness.values[:2], [int(i.fitness.values[1]) for i in self.population])
             with self._lock:
                 self._admit(child)
-                self.logbook.record(effort=effort, child=child.fitness.values, best=self.fame[0].fitness.values)
+                self.logbook.record(
+                    effort=effort, child=child.fitness.values, best=self.fame[0].fitness.values
+                )
 
     def _conceive(self, guess: Stations, rng: Random) -> tuple[Stations | np.ndarray, Recipe, float]:
-        """A child's assignment, its recipe, and the point of the schedule to which it is reheated."""
-        instance, toolbox = self.board.instance, self.toolbox
-        hottest = -1.0 if instance.tool_slots or instance.objective == "visits" else -0.1
+        """A child's assignment, its recipe, and the point of the cooling schedule at which it starts."""
+        toolbox, visits = self.toolbox, self.instance.objective == "visits"
+        hottest = -1.0 if self.instance.tool_slots or visits else -0.1  # else there is little to pack
         self._born += 1
-        if self._born == 1:
-            return self.board.best or guess, Recipe(), -0.0 if self.board.best and instance.objective != "visits" else hottest
-        if not self.breed or len(self.population) < K["founders"] and self._born <= K["founders"] or not self.population or rng.random() < K["new"]:
+        if self._born == 1 and self.board.best and not visits:
+            return self.board.best, Recipe(), 0.0
+        if not (self.breed and self.population) or self._born <= FOUNDERS or rng.random() < IMMIGRANTS:
             return guess, toolbox.mutate(None, rng), hottest
         mother, father = toolbox.select(self.population, rng), toolbox.select(self.population, rng)
-        start = toolbox.mate(mother.at, father.at, rng) if rng.random() < K["cross"] else mother.at
-        return start, toolbox.mutate(mother.recipe, rng), max(hottest, rng.uniform(K["lo"], K["hi"]))
+        start = toolbox.mate(mother.at, father.at, rng) if rng.random() < CROSSED else mother.at
+        packed = not mother.fitness.values[0] and not visits
+        progress = rng.uniform(-0.4, 0.6) if packed else rng.uniform(-0.9, 0.1)
+        return start, toolbox.mutate(mother.recipe, rng), max(hottest, progress)
 
     def _effort(self) -> int:
         """Early children are quick, so that easy lines end early. Later ones get a share of all so far."""
-        size = self.board.instance.size
-        effort = min(K["first"] * size + self._spent // 2, K["mid"] * size + self._spent // K["grow"])
+        growth = self._spent // 20 if self.board.iterations is None else 0
+        size = self.instance.size
+        effort = min(FIRST_EFFORT * size + self._spent // 2, USUAL_EFFORT * size + growth)
         self._spent += effort
         return effort
 
     def _adopt(self, plan: Stations | None) -> None:
         """Take in the board's plan if another engine, or the start plan, is ahead of the population."""
-        if plan is not None and (not self.fame or self.fame[0].fitness.values[:2] > (0, self.board.cost)):
+        ahead = not self.fame or self.fame[0].fitness.values[:2] > (0, self.board.cost)
+        if plan is not None and ahead and self.board.source != self.annealer.source:
             walk = walk_from(self.annealer.line, plan, 0)
             self.annealer.score(walk)
             self._admit(Individual(walk, Recipe()))
@@ -91,7 +95,7 @@ class Evolution:
         """A child competes with its near twin, if it has one, and else with the worst."""
         self.fame.update([child])
         twin = min(self.population, key=child.distance, default=None)
-        if twin is None or child.distance(twin) > K["twin"]:
-            self.population = tools.selBest([child, *self.population], K["size"])
+        if twin is None or child.distance(twin) > TWIN:
+            self.population = tools.selBest([child, *self.population], POPULATION)
         elif child.fitness >= twin.fitness:
             self.population[self.population.index(twin)] = child

@@ -21,7 +21,9 @@ class Individual:
     def __init__(self, walk: Walk, recipe: Recipe) -> None:
         tally = walk.tally[0]
         self.at, self.recipe = walk.best, recipe
-        self.fitness = Fitness((float(tally["best_excess"]), int(tally["best_cost"]), int(tally["best_moved"])))
+        self.fitness = Fitness(
+            (float(tally["best_excess"]), int(tally["best_cost"]), int(tally["best_moved"]))
+        )
 
     def distance(self, other: "Individual") -> float:
         """The share of operations that the two have on different stations."""

@@ -12,9 +12,9 @@ from search.local.cooling import Recipe
 from search.starts import mended
 
 
-def select(population: Sequence[Individual], rng: Random, contestants: int = 2) -> Individual:
-    """A tournament."""
-    return tools.selBest(rng.choices(population, k=contestants), 1)[0]
+def select(population: Sequence[Individual], rng: Random) -> Individual:
+    """The better of two."""
+    return tools.selBest(rng.choices(population, k=2), 1)[0]
 
 
 def cross(instance: Instance, mother: np.ndarray, father: np.ndarray, rng: Random) -> np.ndarray:
@@ -59,8 +59,9 @@ def mutate(recipe: Recipe | None, rng: Random) -> Recipe:
     fresh = Recipe(
         loose=0.15 * 5 ** rng.random(),
         warm=0.1 * 10 ** rng.random(),
-        pull=0.4 * 3 ** rng.random(),
+        pull=0.3 * 4 ** rng.random(),
+        sharp=0.01 ** rng.random(),
         patchy=rng.random() < 0.6,
         thrift=rng.choice([0.0, 1.0, 3.0]),
     )
-    return Recipe(*map(rng.choice, zip(recipe or fresh, fresh, strict=True)))
+    return Recipe._make(map(rng.choice, zip(recipe or fresh, fresh, strict=True)))

@@ -1,7 +1,7 @@
 """Run one anneal in short slices, and pass what it finds to the board."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from search.local.cooling import Recipe, cool
 from search.local.state import Walk, free_prices, line_of, walk_from
 
 SLICE = 40_000  # tries between two looks at the board
+FEWEST_ROUNDS, MOST_ROUNDS = 150, 3_000  # changes of price in one anneal
 
 
 class Annealer:
@@ -20,34 +21,28 @@ class Annealer:
         self.board, self.source = board, source
         self.line = line_of(board.instance)
 
-    def anneal(self, walk: Walk, recipe: Recipe, first: float, effort: int, *, forget: bool = False) -> Generator[None, None, None]:
+    def anneal(self, walk: Walk, recipe: Recipe, first: float, effort: int) -> Iterator[None]:
         """Go from `first` to the end of the schedule in `effort` tries, or faster if time would run out.
 
-        With `forget`, the walk's best is one that it finds after leaving its start.
+        The walk's best is the best after its first slice, so that a child never just repeats its parent.
         """
-        board, size = self.board, len(walk.at)
-        prices = free_prices(board.instance)
-        rounds = min(3000, max(150, effort // (2 * size)))
-        rounds = max(rounds, effort // SLICE)
-        tries = 1 + effort // rounds
-        progress, stride, unoffered = first, (1 - first) / rounds, 0
-        while progress + stride / 2 < 1:
-            count = max(1, min(SLICE // tries, rounds // 16, round((1 - progress) / stride)))
-            began = time.monotonic()
+        board, size, prices = self.board, len(walk.at), free_prices(self.board.instance)
+        rounds = max(FEWEST_ROUNDS, min(MOST_ROUNDS, effort // (2 * size)), effort // SLICE)
+        tries, progress, stride, unoffered = 1 + effort // rounds, first, (1 - first) / rounds, 0
+        while (left := round((1 - progress) / stride)) > 0:
+            count, began = max(1, min(SLICE // tries, rounds // 16, left)), time.monotonic()
             cool(self.line, prices, walk, recipe, progress, stride, count, tries)
-            progress, unoffered = progress + count * stride, unoffered + count * tries
-            if unoffered > 30 * size or walk.tally[0]["best_cost"] == board.bound:  # a check costs time too
+            seconds, unoffered = time.monotonic() - began, unoffered + count * tries
+            # The board's check of a plan takes as long as many tries, so not every one is offered.
+            if unoffered > 30 * size or progress == first or walk.tally[0]["best_cost"] == board.bound:
                 self._offer(walk)
                 unoffered = 0
-            if forget:
-                self._offer(walk)
-                walk.tally["best_excess"], forget = np.inf, False
+            if progress == first and left > count:
+                walk.tally["best_excess"] = np.inf
+            progress += count * stride
             if board.iterations is None:
-                rounds_left = max(1.0, 0.9 * board.remaining / (time.monotonic() - began + 1e-9) * count)
-                stride = max((1 - first) / rounds, (1 - progress) / rounds_left)
-                stride = min(stride, max(1e-9, 1 - progress))
-                if progress > 1 - 1e-8:
-                    break
+                affordable = max(1.0, 0.9 * board.remaining * count / (seconds + 1e-9))
+                stride = max((1 - first) / rounds, (1 - progress) / affordable)
             yield
         if board.best is None:
             board.offer(walk.best.tolist(), self.source)

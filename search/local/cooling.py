@@ -9,8 +9,7 @@ to end. Throughout, a station that breaks a limit sees the price of that limit r
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from search.arrays import signed
 from search.compiled import kernel, step
 from search.local import state
 from search.local.energy import record, wander
@@ -27,6 +26,7 @@ class Recipe(NamedTuple):
     loose: float = 0.45  # the spread of the loads while packing, as a share of what chance would give
     warm: float = 1.0  # the spread at which levelling starts, in mean operations
     pull: float = 1.0  # scales the attraction between the users of a tool
+    sharp: float = 0.1  # the share of the gap to a level line that is still worth fighting for
     patchy: bool = False
     thrift: float = 0.0  # the price of each operation that is away from its place in the start plan
 
@@ -54,7 +54,7 @@ def _aim_below(line: Line, prices: Prices, walk: Walk, cost: int) -> float:
         high = max(high, walk.load[station] * line.weight[station])
         weight += line.weight[station] / len(walk.load)
     if line.objective == RANGE:
-        low = max(0, min(max((low + high - cost) // 2, math.ceil(level) - cost), np.int64(level)))
+        low = max(0, min(max((low + high - cost) // 2, math.ceil(level) - cost), signed(level)))
         high = low + cost
     else:
         low, high = (-cost, 1 << 62) if line.objective == MAXIMIN else (0, cost)
@@ -85,8 +85,8 @@ def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progr
     if recipe.patchy:
         terms.patchy = _between(0.6, 1 + len(walk.load) / (4 + len(walk.load) / 4) / 2, levelled)
         terms.spread = 0.5 / max(spread, gap / 2) ** 2
-        return max(0.5, gap)
-    finest = max(0.3, line.mean_work * 1e-6, gap * 0.03)
+        return max(0.5, gap * recipe.sharp)
+    finest = max(0.3, line.mean_work * 1e-6, gap * recipe.sharp / 5)
     spread = _between(spread, min(spread, finest), levelled)
     terms.outside, terms.spread = 1 / spread, 0.5 / max(spread, gap / 2) ** 2
     return spread
@@ -94,9 +94,11 @@ def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progr
 
 @step
 def _steer(prices: Prices, walk: Walk, gain: float) -> None:
-    """Aim a station lower while it runs high, so that loads are right on average, however loose. 0 ends it."""
+    """Aim a station lower while it runs high, so that loose loads are right on average. Gain 0 ends it."""
     for station in range(len(walk.load)):
-        lower = prices.level[station] - prices.aim[station] + gain * (walk.load[station] - prices.level[station])
+        lower = (
+            prices.level[station] - prices.aim[station] + gain * (walk.load[station] - prices.level[station])
+        )
         prices.aim[station] = prices.level[station] - lower * (gain > 0)
 
 
@@ -116,11 +118,16 @@ def _price_limits(line: Line, prices: Prices, walk: Walk, price: float, spread: 
     if not strict:
         broken = 0
         for station in range(len(walk.load)):
-            broken += walk.used[station] > line.magazine[station] or walk.load[station] > line.max_load[station]
+            broken += (
+                walk.used[station] > line.magazine[station] or walk.load[station] > line.max_load[station]
+            )
         share = max(0.5, broken / len(walk.load))
         rise, relief = 1.1 ** (1 - share), 1.1**-share
     for station in range(len(walk.load)):
-        overflows, overloaded = walk.used[station] > line.magazine[station], walk.load[station] > line.max_load[station]
+        overflows, overloaded = (
+            walk.used[station] > line.magazine[station],
+            walk.load[station] > line.max_load[station],
+        )
         pressure[0, station] = _pressed(pressure[0, station], overflows, rise, relief)
         pressure[1, station] = _pressed(pressure[1, station], overloaded, rise, relief)
         prices.slot[station] = price * pressure[0, station] / line.mean_slots
@@ -157,7 +164,7 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     prices.terms[0].any_move = recipe.thrift * _between(0.5, 2.0, abs(progress))
 
     fineness = math.log2(line.mean_work / spread)
-    prices.terms[0].choices = max(4, min(2 * state.HALF + 1, np.int64(fineness + 7)))
+    prices.terms[0].choices = max(4, min(2 * state.HALF + 1, signed(fineness + 7)))
     tools = 3.0 if len(line.tags) else 0.0
     if visits:
         shares = (4.0, 2.0, tools, 1.0, 1.0, 0.0)
@@ -169,11 +176,24 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
 
 
 @kernel
-def cool(line: Line, prices: Prices, walk: Walk, recipe: Recipe, first: float, stride: float, rounds: int, tries: int) -> None:
+def cool(
+    line: Line,
+    prices: Prices,
+    walk: Walk,
+    recipe: Recipe,
+    first: float,
+    stride: float,
+    rounds: int,
+    tries: int,
+) -> None:
     """Advance along the schedule by so many rounds of so many tries."""
     record(line, walk)
     for done in range(rounds):
         progress = first + stride * (done + 0.5)
-        _steer(prices, walk, min(0.5, 60 * stride) if progress < (0.5 if walk.tally[0].best_excess else 0) else 0.0)
+        _steer(
+            prices,
+            walk,
+            min(0.5, 60 * stride) if progress < (0.5 if walk.tally[0].best_excess else 0) else 0.0,
+        )
         _set_prices(line, prices, walk, recipe, progress)
         wander(line, prices, walk, tries)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from search.arrays import signed, unsigned
 from search.compiled import kernel, step
 from search.local.moves import propose, random_below, random_bits
 from search.local.resplit import resplit
@@ -45,25 +46,29 @@ def _retag(line: Line, prices: Prices, walk: Walk, op: int, source: int, station
     freed = taken = line.slots[op]
     for link in range(line.tags_from[op], line.tags_from[op + 1]):
         tag = line.tags[link]
-        left, met = walk.count[tag, source] - 1, np.int64(walk.count[tag, station])
+        left, met = walk.count[tag, source] - 1, signed(walk.count[tag, station])
         walk.count[tag, source], walk.count[tag, station] = left, met + 1
         kind, size = line.tag_kind[tag], line.tag_slots[tag]
-        soft = prices.curve[kind, np.uint32(min(met, CURVE))] - prices.curve[kind, np.uint32(min(left, CURVE))]
+        soft = prices.curve[kind, unsigned(min(met, CURVE))] - prices.curve[kind, unsigned(min(left, CURVE))]
         change += soft * max(1, size)
         freed += size * (left == 0)
         taken += size * (met == 0)
         if kind == GROUP:
-            walk.tally[0].clashes += np.int64(met > 0) - np.int64(left > 0)
-            change += prices.terms[0].clash * (np.int64(met > 0) - np.int64(left > 0))
+            walk.tally[0].clashes += signed(met > 0) - signed(left > 0)
+            change += prices.terms[0].clash * (signed(met > 0) - signed(left > 0))
         elif kind == PART:
-            walk.tally[0].pairs += np.int64(met == 0) - np.int64(left == 0)
+            walk.tally[0].pairs += signed(met == 0) - signed(left == 0)
     if line.max_moves >= 0:
         was = walk.tally[0].moved
         for link in range(line.homes_from[op], line.homes_from[op + 1]):
-            walk.tally[0].moved += np.int64(line.homes[link] == source) - np.int64(line.homes[link] == station)
+            walk.tally[0].moved += signed(line.homes[link] == source) - signed(line.homes[link] == station)
         extra = max(walk.tally[0].moved, line.max_moves) - max(was, line.max_moves)
         change += prices.terms[0].extra_move * extra + prices.terms[0].any_move * (walk.tally[0].moved - was)
-    return change + _add_slots(line, prices, walk, source, -freed) + _add_slots(line, prices, walk, station, taken)
+    return (
+        change
+        + _add_slots(line, prices, walk, source, -freed)
+        + _add_slots(line, prices, walk, station, taken)
+    )
 
 
 @step
@@ -80,7 +85,7 @@ def _relink(walk: Walk, op: int, source: int, station: int) -> None:
 
 @step
 def record(line: Line, walk: Walk) -> None:
-    """Keep the assignment if it is the least invalid so far, or the best valid one. Fewer moves break ties."""
+    """Keep the assignment if it is the least invalid so far, or the best. Fewer moves break ties."""
     tally = walk.tally[0]
     excess = np.float64(tally.overflow + tally.clashes + max(0, tally.moved - max(0, line.max_moves)))
     if excess > tally.best_excess:
@@ -128,7 +133,7 @@ def wander(line: Line, prices: Prices, walk: Walk, tries: int) -> float:
     energy = 0.0
     for _ in range(tries):
         walk.tally[0].length = 0
-        kind = prices.mix[np.uint32(random_below(walk, len(prices.mix)))]
+        kind = prices.mix[unsigned(random_below(walk, len(prices.mix)))]
         proposed = resplit(line, prices, walk) if kind == RESPLIT else propose(line, walk, kind)
         change = _judge(line, prices, walk) if proposed else np.inf
         if change < np.inf:

@@ -5,6 +5,7 @@ Precedence and permitted stations always hold: an operation drags along whatever
 
 import numpy as np
 
+from search.arrays import signed, unsigned
 from search.compiled import step
 from search.local.state import MAX_MOVE, PIECE, PIECE_SWAP, SWAP, TOOL_OUT, VISITS, Line, Walk
 
@@ -12,25 +13,27 @@ from search.local.state import MAX_MOVE, PIECE, PIECE_SWAP, SWAP, TOOL_OUT, VISI
 @step
 def random_bits(walk: Walk) -> int:
     """32 random bits (a 64-bit linear congruential generator's high half)."""
-    walk.tally[0].random = walk.tally[0].random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(walk.tally[0].random >> np.uint64(32))
+    walk.tally[0].random = walk.tally[0].random * np.uint64(6364136223846793005) + np.uint64(
+        1442695040888963407
+    )
+    return signed(walk.tally[0].random >> np.uint64(32))
 
 
 @step
 def random_below(walk: Walk, bound: int) -> int:
-    return random_bits(walk) * np.int64(bound) >> 32
+    return random_bits(walk) * signed(bound) >> 32
 
 
 @step
 def _pick(walk: Walk, starts: np.ndarray, items: np.ndarray, row: int) -> int:
     """A random item of a list that is not empty."""
-    return items[np.uint32(starts[row] + random_below(walk, starts[row + 1] - starts[row]))]
+    return items[unsigned(starts[row] + random_below(walk, starts[row + 1] - starts[row]))]
 
 
 @step
 def note(walk: Walk, op: int, station: int) -> None:
     """Add one step to the move under way."""
-    length = np.uint32(walk.tally[0].length)
+    length = unsigned(walk.tally[0].length)
     walk.moved[length], walk.origin[length], walk.target[length] = op, walk.at[op], station
     walk.at[op] = station
     walk.tally[0].length += 1
@@ -62,20 +65,20 @@ def destination(line: Line, walk: Walk, op: int, tag: int) -> int:
     """A promising station: its old one, one with the tag, a neighbour, or any that precedence leaves open."""
     dice = random_below(walk, 8)
     if line.homes_from[op] < line.homes_from[op + 1] and random_below(walk, 2):
-        home = np.int64(line.homes[line.homes_from[op]])
+        home = signed(line.homes[line.homes_from[op]])
         if home >= 0 and home != walk.at[op]:
             return home
     if tag >= 0 and dice < 4:
-        return np.int64(walk.at[_pick(walk, line.carriers_from, line.carriers, tag)])
+        return signed(walk.at[_pick(walk, line.carriers_from, line.carriers, tag)])
     first, last = 0, len(walk.load) - 1
     if dice & 1:
         return min(last, max(0, walk.at[op] + 2 * random_below(walk, 2) - 1))
     if dice == 6 and random_below(walk, 4 if line.objective == VISITS else 16) == 0:
         return random_below(walk, last + 1)
     for link in range(line.before_from[op], line.before_from[op + 1]):
-        first = max(first, np.int64(walk.at[line.before[link]]))
+        first = max(first, signed(walk.at[line.before[link]]))
     for link in range(line.after_from[op], line.after_from[op + 1]):
-        last = min(last, np.int64(walk.at[line.after[link]]))
+        last = min(last, signed(walk.at[line.after[link]]))
     return first + random_below(walk, last - first + 1)
 
 
@@ -86,7 +89,7 @@ def resident(walk: Walk, station: int) -> int:
     if node >= len(walk.at):
         node = walk.ring[0, node]
     walk.cursor[station] = node
-    return np.int64(node) if node < len(walk.at) else -1
+    return signed(node) if node < len(walk.at) else -1
 
 
 @step
@@ -95,8 +98,8 @@ def tag_of(line: Line, walk: Walk, op: int, kind: int) -> int:
     if line.tags_from[op] == line.tags_from[op + 1]:
         return -1
     if kind >= PIECE:
-        return np.int64(line.tags[line.tags_from[op + 1] - 1])
-    return np.int64(_pick(walk, line.tags_from, line.tags, op))
+        return signed(line.tags[line.tags_from[op + 1] - 1])
+    return signed(_pick(walk, line.tags_from, line.tags, op))
 
 
 @step
@@ -104,7 +107,7 @@ def propose(line: Line, walk: Walk, kind: int) -> bool:
     """Write a move into `walk.at`. A swap is two halves, the second in the opposite direction."""
     op = random_below(walk, len(walk.at))
     tag = tag_of(line, walk, op, kind)
-    source, station = np.int64(walk.at[op]), destination(line, walk, op, tag)
+    source, station = signed(walk.at[op]), destination(line, walk, op, tag)
     if station == source:
         return False
     limit = MAX_MOVE if kind >= PIECE else 16 if kind == TOOL_OUT else 2 + (1 << random_below(walk, 4))
@@ -127,5 +130,3 @@ def propose(line: Line, walk: Walk, kind: int) -> bool:
             return False
         tag, source, station = tag_of(line, walk, op, kind), station, source
     return True
-
-

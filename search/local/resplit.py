@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from search.arrays import signed
 from search.compiled import step
 from search.local.moves import destination, note, random_below, resident, tag_of
-from search.local.state import HALF, MAX_MOVE, SHIFT, Line, Prices, Walk
+from search.local.state import HALF, MAX_MOVE, MINIMAX, RANGE, SHIFT, Line, Prices, Walk
 
 
 @step
@@ -58,10 +59,22 @@ def _subset_sums(line: Line, walk: Walk, side: int, first: int, count: int, sour
 
 
 @step
+def _transfer(line: Line, prices: Prices, walk: Walk, source: int, station: int) -> float:
+    """The work to take off `source`: enough to even the two out, or to put one of them on its mark."""
+    dice = random_below(walk, 4) if prices.terms[0].patchy else 0
+    if dice < 2:
+        return (walk.load[source] - prices.aim[source] - walk.load[station] + prices.aim[station]) / 2
+    one = source if dice == 2 else station
+    from_above = line.objective == MINIMAX or (line.objective == RANGE and walk.load[one] > prices.aim[one])
+    over = walk.load[one] - (prices.most[one] if from_above else prices.least[one])
+    return np.float64(over if dice == 2 else -over)
+
+
+@step
 def resplit(line: Line, prices: Prices, walk: Walk) -> bool:
     """Level two stations by exchanging the best subset of their operations (meet in the middle)."""
     op = random_below(walk, len(walk.at))
-    source, station = np.int64(walk.at[op]), destination(line, walk, op, tag_of(line, walk, op, SHIFT))
+    source, station = signed(walk.at[op]), destination(line, walk, op, tag_of(line, walk, op, SHIFT))
     if station == source:
         return False
     found = _gather(line, walk, source, station, 4 + random_below(walk, prices.terms[0].choices - 3))
@@ -70,10 +83,9 @@ def resplit(line: Line, prices: Prices, walk: Walk) -> bool:
     op = walk.moved[MAX_MOVE]  # always goes, so that the move is never empty
     if walk.at[op] != source:
         source, station = station, source
-    uneven = (walk.load[source] - prices.aim[source]) - (walk.load[station] - prices.aim[station])
-    if prices.terms[0].patchy:
-        uneven = 2 * (walk.load[source] - prices.aim[source] if random_below(walk, 2) else prices.aim[station] - walk.load[station])
-    wanted = uneven / 2 - line.work[op] + (random_below(walk, 2) - 0.5) / 8
+    wanted = (
+        _transfer(line, prices, walk, source, station) - line.work[op] + (random_below(walk, 2) - 0.5) / 8
+    )
     lower = (found - 1) // 2
     for side in range(2):
         _subset_sums(line, walk, side, 1 + side * lower, found - 1 - lower if side else lower, source)
@@ -89,5 +101,3 @@ def resplit(line: Line, prices: Prices, walk: Walk) -> bool:
             op = walk.moved[MAX_MOVE - index]
             note(walk, op, source + station - walk.at[op])
     return True
-
-

@@ -18,11 +18,17 @@ HALF = 9  # a re-split chooses among twice as many operations, at most
 CURVE = 64  # counts from here up have the same soft cost
 
 TALLY = np.dtype(
-    [(name, np.int64) for name in ("overflow", "clashes", "moved", "pairs", "length", "best_cost", "best_moved")]
+    [
+        (name, np.int64)
+        for name in ("overflow", "clashes", "moved", "pairs", "length", "best_cost", "best_moved")
+    ]
     + [("best_excess", np.float64), ("random", np.uint64)]
 )
 TERMS = np.dtype(
-    [(name, np.float64) for name in ("spread", "outside", "extra_move", "any_move", "clash", "patchy", "valid_from")]
+    [
+        (name, np.float64)
+        for name in ("spread", "outside", "extra_move", "any_move", "clash", "patchy", "valid_from")
+    ]
     + [("choices", np.int64)]
 )
 
@@ -96,7 +102,9 @@ def line_of(instance: Instance) -> Line:
     carriers_from, carriers = flat([*instance.users, *instance.apart, *parts])
     kinds = np.repeat([TOOL, GROUP, PART], [len(instance.users), len(instance.apart), len(parts)])
     tags = np.repeat(np.arange(len(kinds), dtype=np.uint32), np.diff(carriers_from))
-    tags_from = np.concatenate([[0], np.cumsum(np.bincount(carriers, minlength=instance.size))]).astype(np.uint32)
+    tags_from = np.concatenate([[0], np.cumsum(np.bincount(carriers, minlength=instance.size))]).astype(
+        np.uint32
+    )
     rules = {mask: row for row, mask in enumerate(dict.fromkeys(instance.allowed))}
     return Line(
         OBJECTIVES[instance.objective],
@@ -137,18 +145,27 @@ def walk_from(line: Line, start: Stations | np.ndarray, seed: int) -> Walk:
     kinds = line.tag_kind[cells // stations]
 
     tally = np.zeros(1, TALLY)
-    tally['best_excess'], tally['random'] = np.inf, seed
+    tally["best_excess"], tally["random"] = np.inf, seed
     tally["overflow"] = np.maximum(0, used - line.magazine).sum()
     tally["clashes"] = (counts[kinds == GROUP] - 1).sum()
     tally["pairs"] = (kinds == PART).sum()
     if line.max_moves >= 0:
         tally["moved"] = (line.homes != np.repeat(at, np.diff(line.homes_from))).sum()
-    steps = np.zeros((3, MAX_MOVE + 2), np.uint32)
     return Walk(
-        at, load, used, count, tally, _rings(at, stations), np.arange(size, size + stations, dtype=np.uint32),
-        steps[0], steps[1], steps[2], np.zeros(size, np.bool_), np.zeros((2, 1 << HALF), np.int64),
-        at.copy(),
-    )  # fmt: skip
+        at=at,
+        load=load,
+        used=used,
+        count=count,
+        tally=tally,
+        ring=_rings(at, stations),
+        cursor=np.arange(size, size + stations, dtype=np.uint32),
+        moved=np.zeros(MAX_MOVE + 2, np.uint32),
+        origin=np.zeros(MAX_MOVE + 2, np.uint32),
+        target=np.zeros(MAX_MOVE + 2, np.uint32),
+        listed=np.zeros(size, np.bool_),
+        sums=np.zeros((2, 1 << HALF), np.int64),
+        best=at.copy(),
+    )
 
 
 def _rings(at: np.ndarray, stations: int) -> np.ndarray:
@@ -165,9 +182,16 @@ def _rings(at: np.ndarray, stations: int) -> np.ndarray:
 def free_prices(instance: Instance) -> Prices:
     """Prices at which everything is free."""
     count = instance.stations
-    aim = np.array(instance.shares) * instance.total_work
-    least, most = np.zeros(count, np.int64), np.full(count, instance.total_work, np.int64)
+    level = np.array(instance.shares) * instance.total_work
     return Prices(
-        np.zeros(1, TERMS), aim, aim.copy(), least, most, np.zeros(count), np.zeros(count), np.ones((2, count)),
-        np.zeros((3, CURVE + 1)), np.zeros(64, np.uint8),
-    )  # fmt: skip
+        terms=np.zeros(1, TERMS),
+        level=level,
+        aim=level.copy(),
+        least=np.zeros(count, np.int64),
+        most=np.full(count, instance.total_work, np.int64),
+        slot=np.zeros(count),
+        load=np.zeros(count),
+        pressure=np.ones((2, count)),
+        curve=np.zeros((3, CURVE + 1)),
+        mix=np.zeros(64, np.uint8),
+    )

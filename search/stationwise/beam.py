@@ -29,10 +29,10 @@ class Beam:
         self._lock = threading.Lock()
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
-        """Runs until the board is done, or for `board.iterations` widths."""
+        """Runs until the board is done, or to a width that is in proportion to `board.iterations`."""
         while not board.done:
             with self._lock:
-                if self._rounds == board.iterations:
+                if board.iterations and self._rounds > 3 + board.iterations.bit_length():
                     return
                 width = int(self._width)
                 self._width, self._rounds = min(self.widest, self._width * GROWTH), self._rounds + 1

@@ -6,6 +6,7 @@ skips a whole run of the list, and subset sums over that forest cut off choices 
 
 import numpy as np
 
+from search.arrays import signed
 from search.compiled import kernel, step
 from search.stationwise.state import Layer, Line, Scratch, Task
 
@@ -19,7 +20,7 @@ def _unpack(line: Line, task: Task, done: np.ndarray, scratch: Scratch) -> int:
     """Set each operation's status, and what is left of each measure. Returns the work left."""
     work = 0
     for op in range(len(line.work)):
-        is_open = np.int64(~done[op >> 6] >> np.uint64(op & 63) & ONE)
+        is_open = signed(~done[op >> 6] >> np.uint64(op & 63) & ONE)
         scratch.status[op] = DONE - DONE * is_open
         work += line.work[op] * is_open
     for measure in range(len(scratch.left)):
@@ -33,7 +34,7 @@ def _unpack(line: Line, task: Task, done: np.ndarray, scratch: Scratch) -> int:
 @step
 def _waits(line: Line, scratch: Scratch, op: int, status: int) -> bool:
     """Whether something that the operation needs has not reached this status."""
-    for link in range(line.needs_from[op], line.needs_from[op + 1]):  # noqa: SIM110  (numba has no any())
+    for link in range(line.needs_from[op], line.needs_from[op + 1]):
         if scratch.status[line.needs[link]] < status:
             return True
     return False
@@ -61,7 +62,7 @@ def _list_candidates(line: Line, task: Task, scratch: Scratch, most: int) -> int
     for root in task.order:
         if scratch.status[root] != OPEN or _waits(line, scratch, root, DONE):
             continue
-        op, depth = np.int64(root), 0
+        op, depth = signed(root), 0
         while True:
             if _enlist(line, task, scratch, op, most, count):
                 stack[depth, 0], stack[depth, 1] = count, line.frees_from[op]
@@ -71,7 +72,7 @@ def _list_candidates(line: Line, task: Task, scratch: Scratch, most: int) -> int
                 scratch.items[stack[depth, 0]].past = count
             if not depth:
                 break
-            op = np.int64(line.frees[stack[depth - 1, 1]])
+            op = signed(line.frees[stack[depth - 1, 1]])
             stack[depth - 1, 1] += 1
     missed = 0
     for op in range(len(line.work)):
@@ -151,7 +152,7 @@ def _slot_of(layer: Layer, scratch: Scratch, state: int) -> int:
     for word in layer.done[state]:
         key = (key ^ key >> np.uint64(29) ^ word) * np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(32)
-    slot = np.int64(key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)) & mask
+    slot = signed(key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(32)) & mask
     while scratch.table[slot]:
         differs = False
         for word in range(layer.done.shape[1]):
@@ -169,7 +170,10 @@ def _emit(task: Task, old: Layer, state: int, new: Layer, scratch: Scratch, dept
     for measure in range(len(scratch.left)):
         left = scratch.left[measure]
         for index in range(depth):
-            left -= task.sizes[measure, scratch.items[scratch.frames[index].item].op] * scratch.frames[index].taken
+            left -= (
+                task.sizes[measure, scratch.items[scratch.frames[index].item].op]
+                * scratch.frames[index].taken
+            )
         if left > task.rest_sizes[measure]:
             return False
     score = old.score[state]
@@ -199,7 +203,17 @@ def _longest(line: Line, scratch: Scratch) -> int:
 
 
 @step
-def _enumerate(line: Line, task: Task, old: Layer, state: int, new: Layer, scratch: Scratch, count: int, low: int, high: int) -> None:
+def _enumerate(
+    line: Line,
+    task: Task,
+    old: Layer,
+    state: int,
+    new: Layer,
+    scratch: Scratch,
+    count: int,
+    low: int,
+    high: int,
+) -> None:
     """Depth first: take each candidate, then pass over it."""
     tally, frames = scratch.tally[0], scratch.frames
     anchor = _longest(line, scratch) if line.symmetric else -1  # it goes somewhere, so let it be here
@@ -242,7 +256,9 @@ def _enumerate(line: Line, task: Task, old: Layer, state: int, new: Layer, scrat
 
 
 @kernel
-def expand(line: Line, task: Task, old: Layer, first: int, new: Layer, scratch: Scratch, enough: int, steps: int) -> int:
+def expand(
+    line: Line, task: Task, old: Layer, first: int, new: Layer, scratch: Scratch, enough: int, steps: int
+) -> int:
     """Expand states from `first` on, until there are enough new ones or steps. Returns the next state."""
     tally = scratch.tally[0]
     last_step = tally.steps + steps

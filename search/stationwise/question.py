@@ -57,7 +57,9 @@ class Question:
         for tails in (instance.tails, instance.heads):
             urgent = early * np.array(tails) / max(1, *tails)
             order = np.argsort(-(long * share + urgent) * noise, kind="stable")
-            tastes.append((order, (-work if self.lean else work) + scale * (awkward + 2 * urgent * share.mean())))
+            tastes.append(
+                (order, (-work if self.lean else work) + scale * (awkward + 2 * urgent * share.mean()))
+            )
         return tastes
 
     def task(self, empty: range, end: int, taste: Taste, quota: int, steps: int) -> Task:

@@ -101,8 +101,13 @@ def scratch_for(line: Line, states: int, most: int, measures: int) -> Scratch:
 def line_of(instance: Instance, *, forward: bool) -> Line:
     needs, frees = (instance.before, instance.after) if forward else (instance.after, instance.before)
     tools = len(instance.tool_slots)
-    tags = [[*own, *(tools + group for group in groups)] for own, groups in zip(instance.tools, instance.groups, strict=True)]
-    plain = instance.objective == "minimax" and not (instance.total_slots or instance.restricted or instance.apart)
+    tags = [
+        [*own, *(tools + group for group in groups)]
+        for own, groups in zip(instance.tools, instance.groups, strict=True)
+    ]
+    plain = instance.objective == "minimax" and not (
+        instance.total_slots or instance.restricted or instance.apart
+    )
     work = np.array(instance.work, np.int64)
     return Line(
         work,

@@ -46,7 +46,9 @@ class Sweep:
             self.empty = self.empty[:-1] if end else self.empty[1:]
         return Outcome(self._plan(layers, stations), proven=False)
 
-    def _expand(self, layer: Layer, end: int, quota: int, steps: int, enough: int) -> Generator[None, None, None]:
+    def _expand(
+        self, layer: Layer, end: int, quota: int, steps: int, enough: int
+    ) -> Generator[None, None, None]:
         """Fill the buffer from the layer. Yields between slices, and whenever it holds enough states."""
         task = self.question.task(self.empty, end, self.tastes[end], quota, min(MAX_STEPS, steps))
         self.scratch.table[:], self.scratch.tally[0], state = 0, (0, 0, 0, -np.inf), 0
@@ -71,7 +73,11 @@ class Sweep:
                 kept = self._best(self.width)
                 for column, values in zip(self.buffer, kept, strict=True):
                     column[: self.width] = values
-                self.scratch.table[:], self.tally["count"], self.tally["floor"] = 0, self.width, kept.score[-1]
+                self.scratch.table[:], self.tally["count"], self.tally["floor"] = (
+                    0,
+                    self.width,
+                    kept.score[-1],
+                )
             yield
         return self._best(self.width)
 

@@ -14,7 +14,14 @@ from search.starts import first_guess
 
 def random_prices(instance, kind, rng):
     prices, unit = state.free_prices(instance), max(1, instance.total_work)
-    terms = {"spread": 1 / unit**2, "outside": 1 / unit, "patchy": 0.2, "clash": 1, "extra_move": 1, "any_move": 0.3}
+    terms = {
+        "spread": 1 / unit**2,
+        "outside": 1 / unit,
+        "patchy": 0.2,
+        "clash": 1,
+        "extra_move": 1,
+        "any_move": 0.3,
+    }
     for name, scale in terms.items():
         prices.terms[name] = scale * rng.random()
     prices.terms["choices"], prices.mix[:] = 9, kind
@@ -53,12 +60,19 @@ def test_each_moves_predicted_change_equals_a_recomputation(kind):
         instance = Encoding(scenario, start, 3 if seed % 6 == 0 else None).instance
         if (at := first_guess(instance)) is None:
             continue
-        line, prices = state.line_of(instance), random_prices(instance, getattr(state, kind), np.random.default_rng(seed))
+        line, prices = (
+            state.line_of(instance),
+            random_prices(instance, getattr(state, kind), np.random.default_rng(seed)),
+        )
         walk = state.walk_from(line, at, seed)
         for _ in range(40):
             change, before, at = wander(line, prices, walk, 1), at, walk.at.tolist()
-            assert change == pytest.approx(energy(instance, line, prices, at) - energy(instance, line, prices, before), abs=1e-7)
-            assert all(at[earlier] <= at[op] for op in range(instance.size) for earlier in instance.before[op])
+            assert change == pytest.approx(
+                energy(instance, line, prices, at) - energy(instance, line, prices, before), abs=1e-7
+            )
+            assert all(
+                at[earlier] <= at[op] for op in range(instance.size) for earlier in instance.before[op]
+            )
             assert all(mask >> station & 1 for mask, station in zip(instance.allowed, at, strict=True))
             made += at != before
         if np.isfinite(walk.tally[0]["best_excess"]):

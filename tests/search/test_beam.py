@@ -37,7 +37,9 @@ def test_agrees_with_brute_force(objective):
 def best_by_recursion(times, before, machines, pick):
     """Every load of every station, with no pruning at all."""
     everything = (1 << len(times)) - 1
-    closed = [s for s in range(everything + 1) if all(b & ~s == 0 for j, b in enumerate(before) if s >> j & 1)]
+    closed = [
+        s for s in range(everything + 1) if all(b & ~s == 0 for j, b in enumerate(before) if s >> j & 1)
+    ]
     work = {s: sum(time for j, time in enumerate(times) if s >> j & 1) for s in closed}
 
     @cache
@@ -46,7 +48,9 @@ def best_by_recursion(times, before, machines, pick):
             return (work[everything] - work[done]) / machines[station]
         worst = max if pick is min else min
         return pick(
-            worst((work[s] - work[done]) / machines[station], rest(s, station + 1)) for s in closed if s & done == done
+            worst((work[s] - work[done]) / machines[station], rest(s, station + 1))
+            for s in closed
+            if s & done == done
         )
 
     return rest(0, 0)

@@ -11,7 +11,9 @@ from search.schedule import run_lanes, sharing
 @pytest.fixture
 def board():
     part = Part("P", [Operation("a", 1), Operation("b", 2), Operation("c", 4)])
-    return Board(Encoding(Scenario([Station("A"), Station("B")], [part], objective="minimax")).instance, 60, 1)
+    return Board(
+        Encoding(Scenario([Station("A"), Station("B")], [part], objective="minimax")).instance, 60, 1
+    )
 
 
 def test_a_plan_withdraws_the_bound_that_it_contradicts(board):

@@ -15,10 +15,14 @@ def test_children_respect_precedence_and_permitted_stations():
     rng, new = Random(0), 0
     for seed in range(300):
         instance = Encoding(tiny_line(seed, most_stations=6, most_operations=14)).instance
-        parents = [mended(instance, [rng.randrange(instance.stations) for _ in instance.work]) for _ in range(2)]
+        parents = [
+            mended(instance, [rng.randrange(instance.stations) for _ in instance.work]) for _ in range(2)
+        ]
         if parents[0] is not None:
             child = cross(instance, *(np.array(at, np.uint32) for at in parents), rng).tolist()
-            assert all(child[earlier] <= child[op] for op, before in enumerate(instance.before) for earlier in before)
+            assert all(
+                child[earlier] <= child[op] for op, before in enumerate(instance.before) for earlier in before
+            )
             assert all(mask >> station & 1 for mask, station in zip(instance.allowed, child, strict=True))
             new += child not in parents
     assert new > 50
@@ -27,7 +31,9 @@ def test_children_respect_precedence_and_permitted_stations():
 def test_the_hall_of_fame_and_the_logbook_follow_the_run():
     rng = Random(0)
     part = Part("P", [Operation(str(j), rng.randint(1, 10**9), after=[]) for j in range(40)])
-    board = Board(Encoding(Scenario([Station(f"M{k}") for k in range(7)], [part])).instance, 60, iterations=12)
+    board = Board(
+        Encoding(Scenario([Station(f"M{k}") for k in range(7)], [part])).instance, 60, iterations=12
+    )
     evolution = Evolution(board)
     list(evolution.run(board, rng))
     history = evolution.logbook.select("best")
@@ -41,7 +47,7 @@ def test_it_finds_a_plan_where_the_rules_find_none():
     tools = {f"T{k}-{t}": 1 for k in range(stations) for t in range(5)}
     parts = [
         Part(f"P{p}", [
-            Operation(f"o{k}-{j}", rng.randint(1, 30), tools=[f"T{k}-{t}" for t in rng.sample(range(5), 2)], after=[])
+            Operation(f"o{k}-{j}", rng.randint(1, 30), tools=rng.sample(list(tools)[5 * k :][:5], 2), after=[])
             for k in range(stations) for j in range(2)
         ])
         for p in range(6)

@@ -14,7 +14,9 @@ def loads(times, stations, method):
     return [station.work for station in result.plan.stations]
 
 
-@pytest.mark.parametrize(("method", "expected"), [("h1", [11, 9]), ("h2", [6, 14]), ("h3", [11, 9]), ("h4", [6, 14])])
+@pytest.mark.parametrize(
+    ("method", "expected"), [("h1", [11, 9]), ("h2", [6, 14]), ("h3", [11, 9]), ("h4", [6, 14])]
+)
 def test_only_the_odd_rules_pass_the_target(method, expected):
     assert loads([6, 5, 9], 2, method) == expected
 
@@ -33,7 +35,9 @@ def test_the_target_rises_until_the_last_magazine_holds_the_rest():
 def test_exact_fill_meets_the_bound_on_many_sequences(objective):
     rng = Random(1)
     parts = [Part(f"P{p}", [Operation(str(j), rng.randint(1, 400)) for j in range(12)]) for p in range(15)]
-    board = Board(Encoding(Scenario([Station(f"M{k}") for k in range(8)], parts, objective=objective)).instance, 60)
+    board = Board(
+        Encoding(Scenario([Station(f"M{k}") for k in range(8)], parts, objective=objective)).instance, 60
+    )
     for engine in (bounds.averages, fill.run):
         list(engine(board, rng))
     assert board.cost == board.bound
