@@ -176,7 +176,8 @@ class Part:
                 if len(group) > 1 or graph.has_edge(*[*group] * 2)
             )
             cycle = [
-                show(before) for before, _ in nx.find_cycle(graph.subgraph(knot), min(knot, key=place.get))
+                show(before)
+                for before, _ in nx.find_cycle(graph.subgraph(knot), min(knot, key=place.__getitem__))
             ]
             path = " -> ".join([*(cycle if len(cycle) <= 20 else [*cycle[:18], "...", cycle[-1]]), cycle[0]])
             first = min(knot, key=lambda name: (show(name) != cycle[0], place[name]))

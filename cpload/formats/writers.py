@@ -21,9 +21,9 @@ def dumps(scenario: Scenario, kind: str) -> tuple[str | bytes, list[str]]:
     if kind == ".json":
         return document.dumps_json(scenario), []
     if kind in MODELS:
-        from cpload.formats import linear
+        from cpload.formats.linear import dumps_lp, dumps_mps
 
-        return linear.dumps_lp(scenario) if kind == ".lp" else linear.dumps_mps(scenario), []
+        return dumps_lp(scenario) if kind == ".lp" else dumps_mps(scenario), []
     if kind == ".xlsx":
         from cpload.formats.tables.writer import dumps_workbook
 

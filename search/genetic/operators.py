@@ -62,6 +62,6 @@ def mutate(recipe: Recipe | None, rng: Random) -> Recipe:
         pull=0.3 * 4 ** rng.random(),
         sharp=0.01 ** rng.random(),
         patchy=rng.random() < 0.6,
-        thrift=rng.choice([0.0, 1.0, 3.0]),
+        thrift=rng.choice([0.0, 1.0, 2.0, 3.0]),
     )
     return Recipe._make(map(rng.choice, zip(recipe or fresh, fresh, strict=True)))

@@ -46,8 +46,8 @@ def _retag(line: Line, prices: Prices, walk: Walk, op: int, source: int, station
     freed = taken = line.slots[op]
     for link in range(line.tags_from[op], line.tags_from[op + 1]):
         tag = line.tags[link]
-        left, met = walk.count[tag, source] - 1, signed(walk.count[tag, station])
-        walk.count[tag, source], walk.count[tag, station] = left, met + 1
+        left, met = walk.carried[tag, source] - 1, signed(walk.carried[tag, station])
+        walk.carried[tag, source], walk.carried[tag, station] = left, met + 1
         kind, size = line.tag_kind[tag], line.tag_slots[tag]
         soft = prices.curve[kind, unsigned(min(met, CURVE))] - prices.curve[kind, unsigned(min(left, CURVE))]
         change += soft * max(1, size)
@@ -84,21 +84,36 @@ def _relink(walk: Walk, op: int, source: int, station: int) -> None:
 
 
 @step
+def _level(line: Line, walk: Walk, station: int) -> int:
+    return walk.load[station] * line.weight[station]
+
+
+@step
+def _cost_seen(line: Line, walk: Walk) -> int:
+    """The cost if the stations last seen lowest and highest still are, and less than the cost if not."""
+    tally = walk.tally[0]
+    if line.objective == VISITS:
+        return tally.pairs
+    high = 0 if line.objective == MAXIMIN else _level(line, walk, tally.highest)
+    return high - (0 if line.objective == MINIMAX else _level(line, walk, tally.lowest))
+
+
+@step
 def record(line: Line, walk: Walk) -> None:
     """Keep the assignment if it is the least invalid so far, or the best. Fewer moves break ties."""
     tally = walk.tally[0]
     excess = np.float64(tally.overflow + tally.clashes + max(0, tally.moved - max(0, line.max_moves)))
-    if excess > tally.best_excess:
+    if excess > tally.best_excess or (not tally.best_excess and _cost_seen(line, walk) > tally.best_cost):
         return
-    low, high, overload = 1 << 62, 0, 0
+    low, high, overload = 1 << 62, -1, 0
     for station in range(len(walk.load)):
-        level = walk.load[station] * line.weight[station]
-        low, high = min(low, level), max(high, level)
+        level = _level(line, walk, station)
+        if level < low:
+            low, tally.lowest = level, station
+        if level > high:
+            high, tally.highest = level, station
         overload += max(0, walk.load[station] - line.max_load[station])
-    excess += overload / line.mean_work
-    cost = (0 if line.objective == MAXIMIN else high) - (0 if line.objective == MINIMAX else low)
-    if line.objective == VISITS:
-        cost = tally.pairs
+    excess, cost = excess + overload / line.mean_work, _cost_seen(line, walk)
     better = cost < tally.best_cost or (cost == tally.best_cost and tally.moved < tally.best_moved)
     if excess < tally.best_excess or (excess == tally.best_excess and better):
         tally.best_excess, tally.best_cost, tally.best_moved = excess, cost, tally.moved

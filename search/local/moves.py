@@ -115,7 +115,7 @@ def propose(line: Line, walk: Walk, kind: int) -> bool:
         first = walk.tally[0].length
         if kind <= SWAP or tag < 0:
             note(walk, op, station)
-        elif first + walk.count[tag, source] > limit:
+        elif first + walk.carried[tag, source] > limit:
             return False
         else:
             for link in range(line.carriers_from[tag], line.carriers_from[tag + 1]):

@@ -31,7 +31,7 @@ def _gather(line: Line, walk: Walk, one: int, other: int, wanted: int) -> int:
         if op >= 0 and _free_to_go(line, walk, op, other):
             new = 0
             for link in range(line.tags_from[op], line.tags_from[op + 1]):
-                new += line.tag_slots[line.tags[link]] * (walk.count[line.tags[link], other] == 0)
+                new += line.tag_slots[line.tags[link]] * (walk.carried[line.tags[link], other] == 0)
             if new <= max(0, room):
                 walk.moved[MAX_MOVE - found], walk.listed[op] = op, True
                 found, room = found + 1, room - new

@@ -19,17 +19,30 @@ CURVE = 64  # counts from here up have the same soft cost
 
 TALLY = np.dtype(
     [
-        (name, np.int64)
-        for name in ("overflow", "clashes", "moved", "pairs", "length", "best_cost", "best_moved")
+        ("overflow", np.int64),  # slots, over all magazines
+        ("clashes", np.int64),  # within apart groups
+        ("moved", np.int64),  # from the start plan
+        ("pairs", np.int64),  # of a part and a station
+        ("lowest", np.int64),  # the stations last seen at the lowest and highest level
+        ("highest", np.int64),
+        ("length", np.int64),  # of the move under way
+        ("best_excess", np.float64),
+        ("best_cost", np.int64),
+        ("best_moved", np.int64),
+        ("random", np.uint64),
     ]
-    + [("best_excess", np.float64), ("random", np.uint64)]
 )
 TERMS = np.dtype(
     [
-        (name, np.float64)
-        for name in ("spread", "outside", "extra_move", "any_move", "clash", "patchy", "valid_from")
+        ("spread", np.float64),  # x the square of a load's distance from its aim
+        ("outside", np.float64),  # x its distance from the loads that beat the best plan
+        ("patchy", np.float64),  # x the logarithm of that distance
+        ("any_move", np.float64),
+        ("extra_move", np.float64),  # beyond the limit on moves
+        ("clash", np.float64),
+        ("valid_from", np.float64),  # the point of the schedule at which levelling began
+        ("choices", np.int64),  # the most operations in a re-split
     ]
-    + [("choices", np.int64)]
 )
 
 
@@ -82,7 +95,7 @@ class Walk(NamedTuple):
     at: np.ndarray
     load: np.ndarray
     used: np.ndarray
-    count: np.ndarray  # [tag, station]
+    carried: np.ndarray  # [tag, station]: by how many operations
     tally: np.ndarray  # one record of TALLY
     ring: np.ndarray  # [next or previous, node]: a ring of operations through each station's own node
     cursor: np.ndarray
@@ -155,7 +168,7 @@ def walk_from(line: Line, start: Stations | np.ndarray, seed: int) -> Walk:
         at=at,
         load=load,
         used=used,
-        count=count,
+        carried=count,
         tally=tally,
         ring=_rings(at, stations),
         cursor=np.arange(size, size + stations, dtype=np.uint32),

@@ -22,12 +22,12 @@ import threading, time
 from random import Random
 from cpload import portfolio
 from search import rules
-def run(encoding, board, *rest):
-    for _ in rules.best_strategy(board, Random(0)): pass
+def run(self, relaxation):
+    for _ in rules.best_strategy(self.board, Random(0)): pass
     threading.Thread(target=time.sleep, args=(600,)).start()
     print("searching", file=sys.stderr, flush=True)
     time.sleep(600)
-portfolio.run = run
+portfolio.Portfolio.run = run
 """
 
 

@@ -47,7 +47,7 @@ def test_it_finds_a_plan_where_the_rules_find_none():
     tools = {f"T{k}-{t}": 1 for k in range(stations) for t in range(5)}
     parts = [
         Part(f"P{p}", [
-            Operation(f"o{k}-{j}", rng.randint(1, 30), tools=rng.sample(list(tools)[5 * k :][:5], 2), after=[])
+            Operation(f"o{k}-{j}", rng.randint(1, 30), tools=rng.sample([*tools][5 * k :][:5], 2), after=[])
             for k in range(stations) for j in range(2)
         ])
         for p in range(6)
