@@ -120,6 +120,8 @@ def propose(line: Line, walk: Walk, kind: int) -> bool:
         else:
             for link in range(line.carriers_from[tag], line.carriers_from[tag + 1]):
                 if walk.at[line.carriers[link]] == source:
+                    if walk.tally[0].length >= limit:  # `carried` lacks what the first half brought
+                        return False
                     note(walk, line.carriers[link], station)
         if not _drag(line, walk, first, limit):
             return False

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from tiny import random_start, tiny_line
 
+from cpload import Operation, Part, Scenario, Station
 from cpload.encode import Encoding
 from cpload.scenario import OBJECTIVES
 from search.local import state
@@ -92,3 +93,15 @@ def test_a_first_guess_exists_unless_precedence_and_pins_conflict():
             if all(at[earlier] <= at[op] for op, before in enumerate(instance.before) for earlier in before)
         ]
         assert first_guess(instance) in (orderly or [None])
+
+
+def test_a_swap_of_two_pieces_of_one_large_part_stays_within_the_move():
+    part = Part("P", [Operation(f"o{j}", 1, after=[]) for j in range(220)])
+    instance = Encoding(Scenario([Station("A"), Station("B")], [part], objective="visits")).instance
+    line, prices = state.line_of(instance), state.free_prices(instance)
+    prices.mix[:] = state.PIECE_SWAP
+    for seed in range(20):
+        roomy = {name: np.zeros(1000, np.uint32) for name in ("moved", "origin", "target")}
+        walk = state.walk_from(line, [0] * 200 + [1] * 20, seed)._replace(**roomy)
+        wander(line, prices, walk, 1)
+        assert walk.tally[0]["length"] <= state.MAX_MOVE
