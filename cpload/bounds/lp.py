@@ -16,6 +16,7 @@ TIME_SHARE = 0.15  # of what is left of the time limit
 MAX_TERMS = 400_000
 BUNDLES = 12
 TOLERANCE = 1e-9
+AGREEMENT = 1e-5  # of GLOP's optimum with its safe bound; on badly scaled numbers it can be far off
 
 
 class Relaxation:
@@ -48,8 +49,12 @@ class Relaxation:
                 self.value = best
                 return
         if solution := (yield from _solve(self.scenario, board, deadline)):
-            self.value = best if reaches_ideal(solution[0]) else solution[0]
-            self._prove(board, Fraction(solution[1]))
+            value, safe = solution
+            if reaches_ideal(value):
+                self.value = best
+            elif abs(value - safe) <= AGREEMENT * max(value, float(self.scenario.mean_utilization)):
+                self.value = max(0.0, value)
+            self._prove(board, Fraction(safe))
 
     def _prove(self, board: Board, bound: Fraction) -> None:
         sign = -1 if self.scenario.objective == "maximin" else 1

@@ -68,3 +68,12 @@ def test_bundling_parts_gives_the_real_value():
 def test_without_time_there_is_no_value():
     relaxation, board = relax(unequal_line(0, 0.9), seconds=0)
     assert (relaxation.value, relaxation.pending, board.bound) == (None, False, None)
+
+
+def test_a_value_that_the_duals_do_not_bear_out_is_withheld():
+    stations = [Station(f"M{k}", machines=10**9, period=time) for k, time in enumerate(["1e-30", 7, 40])]
+    operations = [Operation(f"o{j}", time) for j, time in enumerate([5, 2, 4])]
+    line = Scenario(stations, [Part("P", operations, apart=[["o0", "o1", "o2"]])])
+    relaxation, _ = relax(line)
+    assert relaxation.value is None or relaxation.value >= float(optimum(line)) * (1 - 1e-9)
+    assert relaxation.proven >= optimum(line)
