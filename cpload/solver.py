@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 
 from cpload.bounds.causes import plain_cause
 from cpload.bounds.lp import Relaxation
@@ -67,12 +68,13 @@ class _Run:
         self.relaxation = Relaxation(self.encoding)
         self.events: list[Progress] = []
         self.board.listener = self._record
-        self.board.satisfied = lambda cost, bound: 0 < settings.gap >= (self._gap(cost, bound) or 0)
+        self.board.satisfied = self._within_gap
+        self._checked = lru_cache(8)(self._valid_value)
         if settings.max_moves is not None:
             most = f"{settings.max_moves:,} operation" + "s" * (settings.max_moves != 1)
             self.board.note(f"The status and the best bound hold for plans that move at most {most}.")
         if self.encoding.error:
-            self.board.accepts = lambda at: self._plan(at).valid
+            self.board.accepts = lambda at: self._checked(tuple(at)) is not None
             self.board.note(
                 "The numbers have too many digits to scale exactly, so the search ran on rounded values. "
                 "The plan is scored exactly, and the bound allows for an error of "
@@ -126,16 +128,27 @@ class _Run:
     def _plan(self, at: Stations) -> Plan:
         return check(self.scenario, self.encoding.assignment(at))
 
-    def _gap(self, cost: int, bound: int) -> float | None:
-        return gap_between(self.scenario, self.encoding.value(cost), self.encoding.bound(bound))
+    def _valid_value(self, at: Stations) -> Fraction | None:
+        plan = self._plan(at)
+        return plan.value if plan.valid else None
+
+    def _value(self, at: Stations, cost: int) -> Fraction | None:
+        """The exact value of an assignment. On rounded numbers its cost only approximates that."""
+        return self._checked(tuple(at)) if self.encoding.error else self.encoding.value(cost)
+
+    def _best_value(self) -> Fraction | None:
+        return None if self.board.best is None else self._value(self.board.best, self.board.cost)
+
+    def _within_gap(self, cost: int, bound: int) -> bool:
+        gap = self.settings.gap
+        return 0 < gap >= (gap_between(self.scenario, self._best_value(), self.encoding.bound(bound)) or 0)
 
     def _bound(self) -> Fraction | None:
         bound = self.board.bound
         return None if bound in (None, INFEASIBLE) else self.encoding.bound(bound or 0)
 
     def _record(self, source: str, message: str) -> None:
-        value = None if self.board.best is None else self.encoding.value(self.board.cost)
-        bound = self._bound()
+        value, bound = self._best_value(), self._bound()
         gap = gap_between(self.scenario, value, bound)
         self.events.append(Progress(self._seconds(), _float(value), _float(bound), gap, source, message))
 
@@ -156,11 +169,8 @@ class _Run:
             status = "optimal" if bound == value else "feasible"
         else:
             status = "infeasible" if infeasible else "unknown"
-        rules = (
-            None
-            if board.rules_best is None
-            else self.encoding.value(board.instance.score(board.rules_best).cost)
-        )
+        at = board.rules_best
+        rules = None if at is None else self._value(at, board.instance.score(at).cost)
         nearest = self._plan(board.nearest) if status == "unknown" and board.nearest else None
         return Result(
             scenario=scenario,

@@ -130,6 +130,13 @@ def test_long_decimals_are_scored_exactly_and_bounded_truly(objective):
     assert "rounded" in result.notes[0]
 
 
+def test_every_reported_value_is_exact_on_rounded_numbers():
+    part = Part("P", [Operation(f"o{j}", 1 / divisor) for j, divisor in enumerate((3, 7, 11, 13))])
+    line = Scenario([Station("A", period=1 / 3), Station("B", period=1e9 / 7)], [part], objective="minimax")
+    result = solve(line, method="rules")
+    assert result.rules_value == result.trace[-1].value == result.value
+
+
 def test_the_search_stops_at_the_gap():
     result = solve(big_line(), gap=0.01, time_limit=600)
     assert result.status == "feasible"
