@@ -38,11 +38,19 @@ def command(plan: str | None, **options: Any) -> None:
     if plan is None:
         _check_scenario(request, source.scenario, list(source.notes))
     else:
-        _check_plan(request, source.scenario, list(source.notes))
+        _check_plan(request, source.scenario, plan, list(source.notes))
 
 
-def _check_plan(request: Request, scenario: Scenario, reading: list[str]) -> None:
-    plan = check(scenario, request.settings(scenario)["start"])
+def _check_plan(request: Request, scenario: Scenario, path: str, reading: list[str]) -> None:
+    from cpload.formats import read_plan
+
+    assignment = read_plan(path, scenario)
+    plan, named = check(scenario, assignment), len(set(assignment.values()))
+    if named > len(scenario.stations):
+        reading.append(
+            f"The plan names {named:,} stations, and the line has {len(scenario.stations):,}. "
+            "If it was made for a longer line, as by `size`, give that length with --stations."
+        )
     result = Result(
         scenario=scenario,
         objective=scenario.objective,
@@ -58,7 +66,7 @@ def _check_plan(request: Request, scenario: Scenario, reading: list[str]) -> Non
         "violations": [asdict(violation) for violation in plan.violations],
         "values": summary.values(plan),
     }
-    request.deliver(result, reading, extra=extra, status=0 if plan.valid else BROKEN)
+    request.deliver(result, reading, summary.Addendum(extra), status=0 if plan.valid else BROKEN)
 
 
 def _check_scenario(request: Request, scenario: Scenario, reading: list[str]) -> None:

@@ -17,7 +17,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -28,16 +28,16 @@ from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
 from cpload.cli.example import locate
 from cpload.errors import InputError
 from cpload.report import files
-from cpload.report.text import clean, make_console
+from cpload.report.summary import NO_ADDENDUM, Addendum
+from cpload.report.text import clean, count, make_console, percent
 from cpload.result import FORMAT, Progress, Result
 from cpload.scenario import Scenario
 from cpload.settings import Settings
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
     from cpload.formats import Source
 
+LIKELY_PERCENTAGE = 10  # a limit on utilization above this was hardly meant as a fraction
 STATUSES = {"optimal": 0, "feasible": 0, "infeasible": BROKEN, "unknown": UNKNOWN}
 
 
@@ -81,11 +81,18 @@ class Request:
         changes = {key: value for key, value in goal.items() if value is not None}
         return dataclasses.replace(source, scenario=source.scenario.replace(**changes)) if changes else source
 
-    def settings(self, scenario: Scenario | None = None) -> dict[str, Any]:
-        """The keyword arguments for `solve`, with the start plan read."""
+    def settings(self, scenario: Scenario) -> dict[str, Any]:
+        """The keyword arguments for `solve`, with the start plan read. Likely slips get a warning."""
         from cpload.formats import read_plan
 
-        return self._search() | {"start": None if self.start is None else read_plan(self.start, scenario)}
+        start = None if self.start is None else read_plan(self.start, scenario)
+        if start and not any((part.name, op.name) in start for part, op in scenario.operations()):
+            tell(f"Warning: {self.start} has none of this line's operations. Is it the right plan?")
+        if self.gap > 1:
+            tell(f"Warning: --gap {self.gap:g} means {percent(self.gap)}. For 1%, write 0.01.")
+        if scenario.has_period and (limit := float(scenario.max_utilization or 0)) > LIKELY_PERCENTAGE:
+            tell(f"Warning: max_utilization {limit:g} means {percent(limit)}. For 95%, write 0.95.")
+        return self._search() | {"start": start}
 
     def _search(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(Settings)}
@@ -115,42 +122,33 @@ class Request:
         self,
         result: Result,
         reading: Sequence[str] = (),
+        addendum: Addendum = NO_ADDENDUM,
         *,
-        extra: Mapping[str, Any] | None = None,
-        epilogue: Callable[[], RenderableType] | None = None,
         status: int | None = None,
     ) -> NoReturn:
         """Write the files, print the report or the JSON, and exit with the result's status.
 
-        `reading` says how the input was read. `extra` adds keys to the JSON. `epilogue` makes what
-        the console shows under the report.
+        `reading` says how the input was read.
         """
         status = STATUSES[result.status] if status is None else status
+        if self.max_moves is not None:
+            addendum = addendum._replace(scope=f"with at most {count(self.max_moves, 'move')}")
         with _finishing():
-            outcomes = [_write(path, result, reading, extra or {}) for path in self.out]
+            outcomes = [_write(path, result, reading, addendum) for path in self.out]
             with suppress(BrokenPipeError):
                 if self.as_json:
                     for note in (*reading, *result.notes):
                         tell(note)
-                    click.echo(files.dumps_json(result.to_dict() | dict(extra or {})), nl=False)
+                    click.echo(files.dumps_json(result.to_dict() | dict(addendum.keys)), nl=False)
                 else:
-                    self._print(result, reading, epilogue)
+                    from cpload.report.console import print_result
+
+                    print_result(make_console(), result, reading, addendum, self.details)
             for message, _ in outcomes:
                 tell(message)
         if any(failed for _, failed in outcomes):
             status = BAD_INPUT
         sys.exit(INTERRUPTED if result.interrupted else status)
-
-    def _print(
-        self, result: Result, reading: Sequence[str], epilogue: Callable[[], RenderableType] | None
-    ) -> None:
-        from cpload.report.console import print_result
-
-        console = make_console()
-        print_result(console, result, reading, details=self.details)
-        if epilogue:
-            console.print()
-            console.print(epilogue())
 
 
 def tell(message: str) -> None:
@@ -173,10 +171,10 @@ def _empty_result(request: Request) -> dict[str, Any]:
     }
 
 
-def _write(path: str, result: Result, reading: Sequence[str], extra: Mapping[str, Any]) -> tuple[str, bool]:
+def _write(path: str, result: Result, reading: Sequence[str], addendum: Addendum) -> tuple[str, bool]:
     """What to say about one output, and whether it failed. A failure must not cost the others."""
     try:
-        if files.write_result(path, result, reading, extra):
+        if files.write_result(path, result, reading, addendum):
             return f"Wrote {path}", False
     except InputError as error:
         return f"Error: {error}", True

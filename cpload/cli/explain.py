@@ -13,8 +13,6 @@ from cpload.cli.options import solve_options
 from cpload.result import Result
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
     from cpload.planning import Explanation
 
 
@@ -53,11 +51,6 @@ def explain_failure(
 
 
 def _deliver(request: Request, explanation: Explanation, reading: Sequence[str]) -> NoReturn:
-    def view() -> RenderableType:
-        from cpload.report.planning import explanation_view
+    from cpload.report.planning import explained
 
-        return explanation_view(explanation, request.details)
-
-    content = explanation.to_dict()
-    extra = {key: content[key] for key in ("conflict", "repairs")}
-    request.deliver(explanation.result, reading, extra=extra, epilogue=view)
+    request.deliver(explanation.result, reading, explained(explanation, request.details))

@@ -1,7 +1,7 @@
 """`cpload group`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -10,9 +10,6 @@ from cpload.cli.common import Request, tell
 from cpload.cli.example import locate
 from cpload.cli.options import solve_options
 from cpload.errors import InputError
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
 
 
 @click.command("group")
@@ -31,9 +28,10 @@ def command(out_scenario: str | None, **options: Any) -> None:
         _check_target(out_scenario, request)
     with request.answering():
         from cpload.planning import group
+        from cpload.report.planning import grouped
 
         source = request.read()
-        settings = request.settings()
+        settings = request.settings(source.scenario)
         with request.watching(source.scenario) as progress:
             grouping = group(source.scenario, progress=progress, **settings)
     if out_scenario and grouping.recommended:
@@ -45,15 +43,7 @@ def command(out_scenario: str | None, **options: Any) -> None:
         except InputError as error:  # it must not cost the answer
             tell(f"Error: {error}")
             status = BAD_INPUT
-
-    def view() -> "RenderableType":
-        from cpload.report.planning import grouping_view
-
-        return grouping_view(grouping)
-
-    content = grouping.to_dict()
-    extra = {key: content[key] for key in ("recommended", "options")}
-    request.deliver(grouping.result, source.notes, extra=extra, epilogue=view, status=status)
+    request.deliver(grouping.result, source.notes, grouped(grouping), status=status)
 
 
 def _check_target(path: str, request: Request) -> None:

@@ -30,7 +30,7 @@ def command(**options: Any) -> None:
         line = source.scenario
         if source.cycle_time and not line.has_period:
             line = line.replace(period=source.cycle_time)
-        settings = request.settings()
+        settings = request.settings(line)
         with request.watching(line, "stations") as progress:
             result = size(line, progress=progress, **settings)
     request.deliver(result, source.notes)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cpload.bounds.causes import listing, shortfall
 from cpload.errors import show
+from cpload.plan import Assignment
 from cpload.planning.session import Session
 from cpload.scenario import Operation, Part, Scenario
 
@@ -46,7 +47,9 @@ def find_conflict(session: Session, cause: str | None) -> Conflict:
         shrinking.run()
     line = restricted(scenario, shrinking.kept)
     moves = session.settings.max_moves if Fact("moves") in shrinking.kept else None
-    return Conflict(tuple(_statements(line, moves)), shrinking.kept <= shrinking.needed, line)
+    return Conflict(
+        tuple(_statements(line, moves, session.start or {})), shrinking.kept <= shrinking.needed, line
+    )
 
 
 class _Shrinking:
@@ -172,10 +175,10 @@ def _restricted_part(part: Part, facts: set[Fact]) -> Part | None:
     return Part(part.name, operations, volume=part.volume, together=groups("together"), apart=groups("apart"))
 
 
-def _statements(line: Scenario, max_moves: int | None) -> Iterator[str]:
+def _statements(line: Scenario, max_moves: int | None, start: Assignment) -> Iterator[str]:
     magazines = sorted((s for s in line.stations if s.slots is not None), key=lambda s: s.slots or 0)
     for part in line.parts:
-        yield from _part_statements(line, part, bool(magazines))
+        yield from _part_statements(line, part, bool(magazines), {} if max_moves is None else start)
     for slots, tools in groupby(sorted(line.tools, key=line.tools.__getitem__), line.tools.__getitem__):
         yield _each(tools, "tool {} takes", "tools {} each take") + f" {_slots(slots)}"
     for room, stations in groupby(magazines, lambda station: station.slots or 0):
@@ -184,11 +187,11 @@ def _statements(line: Scenario, max_moves: int | None) -> Iterator[str]:
     if line.limit is not None:
         yield f"no station may be above max_utilization {float(line.limit):.10g}"
     if max_moves is not None:
-        yield f"the number of operations that move from the start plan is at most {max_moves:,}"
+        yield f"at most {max_moves:,} operation{'s' * (max_moves != 1)} may move from the start plan"
     yield f"the line has {len(line.stations):,} station{'s' * (len(line.stations) > 1)}"
 
 
-def _part_statements(line: Scenario, part: Part, slots_matter: bool) -> Iterator[str]:
+def _part_statements(line: Scenario, part: Part, slots_matter: bool, start: Assignment) -> Iterator[str]:
     owner = f"part {show(part.name)}"
     for op in part.operations:
         needs = [listing(op.tools, MAX_NAMES)] * bool(op.tools)
@@ -197,6 +200,9 @@ def _part_statements(line: Scenario, part: Part, slots_matter: bool) -> Iterator
         clauses += [f"brings a load of {float(op.time * part.volume):.10g}"] * bool(line.limit and op.time)
         clauses += [f"comes after {listing(op.after or (), MAX_NAMES)}"] * bool(op.after)
         clauses += [f"may run only on {listing(op.stations or (), MAX_NAMES)}"] * bool(op.stations)
+        if old := start.get((part.name, op.name)):
+            gone = all(station.name != old for station in line.stations)
+            clauses.append(f"was on {show(old)}" + ", which is gone" * gone)
         yield f"{owner}: {show(op.name)} {'; '.join(clauses) or 'must be done'}"
     yield from (f"{owner}: {listing(names, MAX_NAMES)} must be together" for names in part.together)
     yield from (f"{owner}: {listing(names, MAX_NAMES)} must be apart" for names in part.apart)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
+from cpload.bounds.causes import plain_cause
 from cpload.bounds.lp import ideal
 from cpload.encode import Encoding
 from cpload.errors import InputError
@@ -228,10 +229,12 @@ class _Search:
                 note = f"The status and the best bound hold for all splits into {option.stations} stations."
                 notes = (note,) if 1 < option.stations < len(options) else ()
                 return Grouping(options, option, replace(option.result, notes=notes + option.result.notes))
-        status = (
-            "infeasible" if all(option.result.status == "infeasible" for option in options) else "unknown"
-        )
-        return Grouping(options, None, self.session.close(self.session.blank(self.scenario), status=status))
+        result = self.session.close(self.session.blank(self.scenario))
+        if all(option.result.status == "infeasible" for option in options):
+            singles = self.machines.line(self.rows[-1].aim)  # no pooling makes a magazine larger
+            cause = plain_cause(singles.replace(objective="minimax", max_utilization=None))
+            result = replace(result, status="infeasible", cause=cause)
+        return Grouping(options, None, result)
 
     def _option(self, row: _Row) -> Option:
         session, bound = self.session, self._bound(row)

@@ -16,6 +16,7 @@ from search.instance import Instance
 
 LEAP_SHARE = 0.06  # of the time limit, for a probe that would save several stations at once
 LEVEL_SHARE = 0.06  # is kept for levelling
+OWN_SHARE = 0.4  # for a first plan on the scenario's own stations
 LOOK_BACK = 30  # stations that the first plan tries to fill up
 
 
@@ -29,6 +30,7 @@ def size(scenario: Scenario, **options: Any) -> Result:
     sizing = _Sizing(session, _longest(session.scenario))
     with session.interruptible():
         sizing.begin()
+        sizing.try_own_length()
         sizing.shorten()
         sizing.level()
     return sizing.result()
@@ -102,20 +104,32 @@ class _Sizing:
             self.bound += 1
         self._report("bounds")
 
+    def try_own_length(self) -> None:
+        """Without a first plan, as where operations are tied to stations, the line as it is may have one."""
+        count = len(self.session.scenario.stations)
+        if self.best is None and self.bound <= count:
+            self._probe(count, OWN_SHARE * self.spare)
+
+    def _probe(self, count: int, seconds: float) -> Result:
+        result = self.session.probe(shortened(self.longest, count), seconds)
+        if result.plan:
+            self._keep(result.assignment, result.trace[-1].source)
+        elif result.status == "infeasible":
+            self.bound = count + 1
+            self._report("proof")
+        return result
+
     def shorten(self) -> None:
         """Leap down from the best plan, by less after each failure. A single step gets all the time."""
         leap, stride = LEAP_SHARE * self.session.settings.time_limit, MAX_STATIONS
         while self.bound < self.count and self.spare > 0 and not self._close_enough():
             stride = max(1, min(stride, (self.count - self.bound) // 2))
             seconds = self.spare if stride == 1 else min(self.spare, leap)
-            count = self.count - stride
-            result = self.session.probe(shortened(self.longest, count), seconds)
+            result = self._probe(self.count - stride, seconds)
             if result.plan:
-                self._keep(result.assignment, result.trace[-1].source)
                 leap, stride = max(leap, 2 * result.seconds), 2 * stride
             elif result.status == "infeasible":
-                self.bound = count + 1
-                self._report("proof")
+                continue
             elif stride == 1:
                 self.failure = replace(self.failure, notes=result.notes)
                 return

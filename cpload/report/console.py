@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 from rich.console import Console
+from rich.table import Table
 from rich.text import Text
 
 from cpload.plan import Plan, StationLoad
@@ -23,11 +24,18 @@ Row = tuple[str, Text]
 
 
 def print_result(
-    console: Console, result: Result, reading: Sequence[str] = (), details: bool = False
+    console: Console,
+    result: Result,
+    reading: Sequence[str] = (),
+    addendum: summary.Addendum = summary.NO_ADDENDUM,
+    details: bool = False,
 ) -> None:
     """`reading` says how the input was read. A big line is summarized unless `details` is set."""
     print_heading(console, result.scenario, reading)
+    print_verdict(console, summary.verdict(result, addendum.scope))
     _Report(console, result, details).print()
+    for answer in addendum.answers:
+        _print_answer(console, answer)
 
 
 def print_heading(console: Console, scenario: Scenario, reading: Sequence[str]) -> None:
@@ -66,6 +74,22 @@ def print_wrapped(console: Console, body: Text, lead: Text | None = None) -> Non
         console.print(whole, soft_wrap=True)
 
 
+def _print_answer(console: Console, answer: summary.Answer) -> None:
+    console.print()
+    print_wrapped(console, plain(answer.title, "bold"))
+    for item in answer.items:
+        print_wrapped(console, plain(item), Text("  - "))
+    if answer.rows:
+        table = Table(box=None, padding=(0, 0, 0, 2), header_style="dim")
+        for index, name in enumerate(answer.header):
+            table.add_column(name, justify="right" if index in answer.numeric else "left", overflow="fold")
+        for row in answer.rows:
+            table.add_row(*map(plain, row))
+        console.print(table)
+    for remark in answer.remarks:
+        print_wrapped(console, plain(remark, "dim"), Text("  "))
+
+
 class _Report:
     def __init__(self, console: Console, result: Result, details: bool) -> None:
         self.console, self.result, self.scenario, self.details = console, result, result.scenario, details
@@ -75,7 +99,6 @@ class _Report:
 
     def print(self) -> None:
         console, result = self.console, self.result
-        print_verdict(console, summary.verdict(result))
         if result.cause:
             print_wrapped(console, plain(summary.sentence(result.cause)), Text("  "))
         if result.nearest and result.method == summary.GIVEN:

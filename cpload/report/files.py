@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cpload.errors import InputError, show
+from cpload.report.summary import NO_ADDENDUM, Addendum
 from cpload.result import Result
 
 EXTENSIONS = (".json", ".html", ".xlsx", ".csv")
@@ -24,18 +25,18 @@ def check_output(path: str, inputs: Sequence[str]) -> None:
         raise InputError(problem, f"End the name with one of {', '.join(EXTENSIONS)}.", file=path)
 
 
-def write_result(path: str, result: Result, reading: Sequence[str], extra: Mapping[str, Any]) -> bool:
+def write_result(path: str, result: Result, reading: Sequence[str], addendum: Addendum = NO_ADDENDUM) -> bool:
     """Returns whether it was written. A table is not without a valid plan, for it would pass for one."""
     from cpload.formats.files import write_atomically
 
     extension = Path(path).suffix.lower()
     content: str | bytes
     if extension == ".json":
-        content = dumps_json({**result.to_dict(), **extra})
+        content = dumps_json({**result.to_dict(), **addendum.keys})
     elif extension == ".html":
         from cpload.report.html import dumps_html
 
-        content = dumps_html(result, reading)
+        content = dumps_html(result, reading, addendum)
     elif result.plan is None:
         return False
     else:
@@ -44,7 +45,7 @@ def write_result(path: str, result: Result, reading: Sequence[str], extra: Mappi
         if extension == ".csv":
             content = sheets.dumps_csv(result.scenario, result.plan)
         else:
-            content = sheets.dumps_xlsx(result, result.plan, reading)
+            content = sheets.dumps_xlsx(result, result.plan, reading, addendum)
     write_atomically(path, content)
     return True
 

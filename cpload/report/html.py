@@ -15,7 +15,9 @@ MOST_USERS = 6  # operations named beside a tool
 Steps = list[tuple[Part, Operation]]
 
 
-def dumps_html(result: Result, reading: Sequence[str] = ()) -> str:
+def dumps_html(
+    result: Result, reading: Sequence[str] = (), addendum: summary.Addendum = summary.NO_ADDENDUM
+) -> str:
     scenario = result.scenario
     sections = [(title, content) for title, content in _sections(result) if content]
     links = [tag("a", title, href=f"#part-{index}") for index, (title, _) in enumerate(sections)]
@@ -24,11 +26,12 @@ def dumps_html(result: Result, reading: Sequence[str] = ()) -> str:
     return page(
         summary.title(scenario),
         caption(summary.size(scenario)),
-        _verdict(summary.verdict(result)),
+        _verdict(summary.verdict(result, addendum.scope)),
         tag("p", summary.sentence(result.cause)) if result.cause else None,
         tag("div", map(_figure, summary.facts(result)), class_="figures"),
         map(caption, (*reading, *result.notes)),
         tag("nav", links),
+        map(_answer, addendum.answers),
         (section(title, content, id=f"part-{index}") for index, (title, content) in enumerate(sections)),
         _sheets(scenario, result.plan) if result.plan else None,
     )
@@ -56,6 +59,15 @@ def _verdict(verdict: summary.Verdict) -> Markup:
 
 def _figure(fact: summary.Fact) -> Markup:
     return tag("div", tag("span", fact.name), tag("b", fact.figure), tag("span", fact.remark))
+
+
+def _answer(answer: summary.Answer) -> Markup:
+    return section(
+        answer.title,
+        tag("ul", (tag("li", item) for item in answer.items)) if answer.items else None,
+        table(answer.header, answer.rows, answer.numeric) if answer.rows else None,
+        map(caption, answer.remarks),
+    )
 
 
 def _violations(result: Result, plan: Plan) -> Markup:

@@ -29,13 +29,13 @@ def dumps_csv(scenario: Scenario, plan: Plan) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8
 
 
-def dumps_xlsx(result: Result, plan: Plan, reading: Sequence[str]) -> bytes:
+def dumps_xlsx(result: Result, plan: Plan, reading: Sequence[str], addendum: summary.Addendum) -> bytes:
     import xlsxwriter
 
     stream, scenario = io.BytesIO(), result.scenario
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as workbook:
         book = _Book(workbook)
-        _summary(book, result, reading)
+        _summary(book, result, reading, addendum)
         assignment = book.table("Assignment", HEADER, _assignment(scenario, plan))
         choices = {"validate": "list", "source": f"=Stations!$A$2:$A${len(plan.stations) + 1}"}
         assignment.data_validation(1, 2, len(plan.assignment), 2, choices | {"error_type": "warning"})
@@ -86,8 +86,8 @@ def _tool_changes(result: Result) -> Iterator[Row]:
         yield from ((change.station, "load", tool) for tool in change.load)
 
 
-def _summary(book: "_Book", result: Result, reading: Sequence[str]) -> None:
-    verdict = summary.verdict(result)
+def _summary(book: "_Book", result: Result, reading: Sequence[str], addendum: summary.Addendum) -> None:
+    verdict = summary.verdict(result, addendum.scope)
     advice = "To try a change, edit the stations on the sheet Assignment and run: cpload check FILE THIS.xlsx"
     rows: list[Row] = [
         (summary.title(result.scenario),),
@@ -98,6 +98,9 @@ def _summary(book: "_Book", result: Result, reading: Sequence[str]) -> None:
         (),
         *((note,) for note in (*reading, *result.notes, advice)),
     ]
+    for answer in addendum.answers:
+        rows += [(), (answer.title,), *filter(None, [answer.header]), *answer.rows]
+        rows += [(line,) for line in (*answer.items, *answer.remarks)]
     sheet = book.sheet("Summary")
     for column, width in enumerate((22, 14, 60)):
         sheet.set_column(column, column, width)

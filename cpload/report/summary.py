@@ -1,9 +1,9 @@
 """What every report says about a result, in words. The console, the page and the workbook lay it out."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cpload.plan import Plan
 from cpload.report.text import count, duration, number, percent
@@ -36,6 +36,28 @@ class Fact(NamedTuple):
     name: str
     figure: str
     remark: str = ""
+
+
+class Answer(NamedTuple):
+    """A titled list or table. `numeric` holds the columns to align on the right."""
+
+    title: str
+    items: Sequence[str] = ()
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    numeric: Sequence[int] = ()
+    remarks: Sequence[str] = ()
+
+
+class Addendum(NamedTuple):
+    """What a command adds to a result: keys for the JSON, and the same in words for the reports."""
+
+    keys: Mapping[str, Any] = {}
+    answers: Sequence[Answer] = ()
+    scope: str = ""  # the plans that a proof is about, if not all: "on 2 stations"
+
+
+NO_ADDENDUM = Addendum()
 
 
 class Units:
@@ -90,16 +112,17 @@ def size(scenario: Scenario) -> str:
     return ", ".join(filter(None, pieces))
 
 
-def verdict(result: Result) -> Verdict:
+def verdict(result: Result, scope: str = "") -> Verdict:
     if result.method == GIVEN:
         if result.nearest:
             return Verdict("NOT VALID", "bad", "The plan breaks the rules below.")
         return Verdict("VALID", "good", "The plan breaks no rule.")
+    plan = f"plan {scope}".strip()
     if result.status == "optimal":
-        kind = "line has fewer stations" if result.objective == "stations" else "plan is better"
-        return Verdict("OPTIMAL", "good", f"It is proven that no {kind}.")
+        claim = "needs fewer stations" if result.objective == "stations" else "is better"
+        return Verdict("OPTIMAL", "good", f"It is proven that no {plan} {claim}.")
     if result.status == "infeasible":
-        return Verdict("INFEASIBLE", "bad", "It is proven that no plan meets every rule.")
+        return Verdict("INFEASIBLE", "bad", f"It is proven that no {plan} meets every rule.")
     stop = "Interrupted. " if result.interrupted else ""
     if result.status == "unknown":
         advice = "More time or another method may settle it."
@@ -130,7 +153,8 @@ def facts(result: Result) -> list[Fact]:
     units, found = units_of(result), []
     if result.value is not None:
         aim = "the higher the better" if result.objective == "maximin" else "the lower the better"
-        found.append(Fact(units.value_name, units.value(result.value), f"{result.objective}: {aim}"))
+        aim = "the fewest found" if result.objective == "stations" else f"{result.objective}: {aim}"
+        found.append(Fact(units.value_name, units.value(result.value), aim))
     bounds = (("Best bound", result.bound, result.gap), ("LP bound", result.lp_bound, result.lp_gap))
     for name, bound, gap in bounds if result.status != "infeasible" else ():
         if bound is not None:

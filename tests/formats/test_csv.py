@@ -196,3 +196,10 @@ def test_arcs_kept_apart(save, text, columns):
 def test_a_fault_in_the_arcs_names_their_file(save, text, words):
     with pytest.raises(InputError, match=f"arcs.csv: {words}"):
         read(save(BARE), precedence=save(text, "arcs.csv"))
+
+
+def test_a_yearly_quantity_is_the_volume_and_another_quantity_is_asked_about(save):
+    line = read_scenario(save("Op,Time,Annual Qty\n10,4,1200\n20,5,\n"), stations=2)
+    assert line.parts[0].volume == 1200
+    with pytest.raises(InputError, match="'Sales Qty' looks like volume"):
+        read_scenario(save("Op,Time,Sales Qty\n10,4,1200\n20,5,\n"), stations=2)

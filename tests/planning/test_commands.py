@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from openpyxl import load_workbook
 
 from cpload.cli.root import cli
 
@@ -50,7 +51,7 @@ def test_size_takes_the_cycle_time_of_an_alb_file():
 
 def test_the_size_example_writes_every_output():
     done = run("size", "example:size", "--out", "r.html", "--out", "r.xlsx", "--out", "r.csv")
-    assert done.exit_code == 0 and "no line has fewer stations" in done.stdout
+    assert done.exit_code == 0 and "no plan needs fewer stations" in done.stdout
     assert CliRunner().invoke(cli, ["check", "example:size", "r.csv", "--stations", "5"]).exit_code == 0
 
 
@@ -70,3 +71,44 @@ def test_the_replan_example_keeps_to_its_moves():
         run("solve", "example:replan", "--start", "old.json", "--max-moves", "2", "--json").stdout
     )["moves"]
     assert [move["operation"] for move in moves if move["old"] is None] == ["polish"] and len(moves) <= 3
+
+
+def test_the_page_and_the_workbook_hold_the_answer():
+    run("explain", "example:explain", "--out", "why.html")
+    assert "1 more slot on" in (page := Path("why.html").read_text()) and "cut-seat" in page
+    run("group", "example:group", "--out", "pools.html", "--out", "pools.xlsx")
+    cells = {cell for row in load_workbook("pools.xlsx")["Summary"].values for cell in row}
+    for text in ("3+1+2", "It is proven that no plan on 2 stations is better."):
+        assert text in cells and text in Path("pools.html").read_text()
+
+
+def test_a_proof_under_a_limit_on_moves_says_so_and_names_the_gone_machine():
+    run("solve", "example:small", "--out", "old.json")
+    shorter = ("--stations", "2", "--slots", "40", "--start", "old.json", "--max-moves", "1")
+    shown = run("solve", "example:small", *shorter).stdout
+    assert "no plan with at most 1 move meets" in shown and "was on 'M3', which is gone" in shown
+
+
+def test_check_says_why_a_sized_plan_does_not_fit_the_file():
+    run("size", "example:size", "--out", "r.csv")
+    assert "The plan names 5 stations" in CliRunner().invoke(cli, ["check", "example:size", "r.csv"]).stdout
+
+
+def test_likely_slips_get_a_warning():
+    assert not run("solve", "example:together", "--gap", "1", "--out", "other.json").stderr.count("Warning")
+    done = run("solve", "example:small", "--start", "other.json", "--gap", "5", "--max-utilization", "95")
+    assert done.exit_code == 0
+    assert all(text in done.stderr for text in ("right plan?", "means 500%", "means 9,500%"))
+
+
+def test_a_plan_workbook_is_not_taken_for_a_routing():
+    run("solve", "example:small", "--out", "plan.xlsx")
+    done = run("solve", "plan.xlsx")
+    assert done.exit_code == 2 and "this is a plan" in done.stderr
+
+
+def test_a_plain_cause_is_given_once():
+    assert run("solve", "example:small", "--max-utilization", "0.5").stdout.count("too much work") == 1
+    assert "the largest magazine has 1" in " ".join(
+        run("group", "example:group", "--slots", "1").stdout.split()
+    )

@@ -80,3 +80,11 @@ def test_unequal_stations_and_a_missing_period_are_refused():
         size(loose([1], 10).replace(stations=[Station("a", 3), Station("b", 4)]))
     with pytest.raises(InputError, match="--period"):
         size(loose([1], None))
+
+
+def test_without_a_first_plan_it_tries_the_line_as_it_is(interrupt):
+    operations = [Operation(f"o{n}", time, after=[]) for n, time in enumerate([3, 3, 7, 7])]
+    operations.append(Operation("gauge", 0, after=[op.name for op in operations], stations=["M2"]))
+    line = Scenario([Station("M1"), Station("M2")], [Part("P", operations)], period=10)
+    begun = interrupt(2)
+    assert size(line, **QUICK).value == 2 and len(begun[0].stations) == 2

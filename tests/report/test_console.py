@@ -108,7 +108,7 @@ def test_changes_to_a_start_plan(pump, result_of, shown):
 
 def test_a_result_of_size(pump, result_of, shown):
     text = squeezed(shown(result_of(*pump, objective="stations", status="optimal", value=2, bound=2, gap=0)))
-    assert "no line has fewer stations" in text and "Stations 2 " in text
+    assert "no plan needs fewer stations" in text and "Stations 2 " in text
 
 
 def test_a_big_line_is_summarized_unless_asked(big, shown):

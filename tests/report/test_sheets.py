@@ -10,7 +10,7 @@ from cpload.result import Move, Retooling
 
 
 def written(result, path):
-    assert write_result(str(path), result, (), {})
+    assert write_result(str(path), result, ())
     return path
 
 
@@ -52,7 +52,7 @@ def test_workbook_has_the_summary_the_tools_and_the_changes(pump, result_of, tmp
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
 def test_an_invalid_plan_never_becomes_a_table(pump, result_of, tmp_path, name):
     line, plan = pump
-    assert not write_result(str(tmp_path / name), result_of(line, dict.fromkeys(plan, "M1")), (), {})
+    assert not write_result(str(tmp_path / name), result_of(line, dict.fromkeys(plan, "M1")), ())
     assert not list(tmp_path.iterdir())
 
 

@@ -13,6 +13,7 @@ from cpload.formats.tables.sheet import Broken, Sheet, shown
 from cpload.formats.tables.table import Chosen, Table, assign, find_table, likely_header, listing
 
 LISTS = ("predecessors", "successors", "tools", "stations")
+_PLAN_SHEETS = {"Summary", "Assignment", "Stations", "Tools"}  # as `solve --out` writes them
 _BY_NAME = {role: words for role, words in known.ROLES.items() if role != "time"}
 
 
@@ -36,6 +37,8 @@ def find_routing(sheets: list[Sheet], chosen: Chosen, title: str | None) -> Tabl
             f"the sheets {listing(found.sheet.name for found in (table, *rivals))} each hold a routing",
             f"Choose one with {_flag([('sheet', table.sheet.name)])}, or join them with a part column.",
         )
+    if table.sheet.name == "Assignment" and {sheet.name for sheet in sheets} >= _PLAN_SHEETS:
+        raise InputError("this is a plan, not a scenario", "Name the scenario's file first.")
     if "time" not in chosen:
         _check_times(table)
     _choose_operation(table)
@@ -148,7 +151,8 @@ def _read_or_skip(role: str, found: Header) -> str:
 def _misspelt(found: Header, table: Table) -> str:
     for role in (*LISTS[:3], "volume", "slots"):
         near = difflib.get_close_matches(found.keys[0], known.ROLES[role][:2], cutoff=0.8)
-        within = role != "tools" and set(found.words) & set(known.ROLES[role][:3])
+        telling = known.AMOUNTS if role == "volume" else known.ROLES[role][:3]
+        within = role != "tools" and set(found.words) & set(telling)
         if role not in table.columns and (near or within):
             return role
     return ""

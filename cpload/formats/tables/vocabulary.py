@@ -23,6 +23,7 @@ OPERATION_IDS = (
 )
 COUNTERS = _words("id no nr num number code step seq sequence pos node")
 OPERATION_NAMES = _words("operationname opname taskname activityname elementname processname process name")
+AMOUNTS = _words("volume volumes demand quantity qty")
 
 ROLES = {
     "operation": OPERATION_IDS + COUNTERS + OPERATION_NAMES,
@@ -38,7 +39,11 @@ ROLES = {
             "teil produkt parca urun pieza piece"
         ),
     ),
-    "volume": _words("volume volumes demand quantity qty productionvolume menge stuckzahl talep demanda"),
+    "volume": (
+        *AMOUNTS,
+        *_words("productionvolume menge stuckzahl talep demanda"),
+        *(span + amount for span in _words("annual yearly monthly weekly daily order") for amount in AMOUNTS),
+    ),
     "predecessors": _words(
         "predecessors predecessor pred preds precedence precedences precedents precedent precededby after "
         "precedingtasks precedingtask precedingoperations precedingoperation preceding previous "
