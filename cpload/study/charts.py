@@ -68,7 +68,7 @@ def _gap_chart(outcomes: Sequence[Outcome], height: int) -> Markup:
         curves.append([fmean(gaps) for gaps in zip(*runs, strict=True)])
     gaps = [gap for curve in curves for gap in curve]
     least = max(SMALLEST_GAP, min((gap for gap in gaps if gap), default=1.0))
-    floor = 10.0 ** (math.floor(math.log10(least)) - (0 in gaps))
+    floor = max(SMALLEST_GAP, 10.0 ** (math.floor(math.log10(least)) - (0 in gaps)))
 
     def write(gap: float) -> str:
         return f"≤{percent(floor)}" if gap == floor and min(gaps) < floor else percent(gap)

@@ -161,8 +161,10 @@ def _finding(methods: Sequence[str], duels: Sequence[Duel]) -> str:
         return "The plans are equally good on every line"
     if most < FEWEST:
         return f"Too few lines to tell; the plans differ on {most}, and a verdict needs {FEWEST}"
-    if any(duel.disputed for duel in duels):
-        return "No clear difference; only one of the two tests finds any"
+    if disputed := [duel for duel in duels if duel.disputed]:
+        duel = max(disputed, key=lambda duel: abs(duel.record[0] - duel.record[2]))
+        (lost, behind), (won, ahead) = sorted([(duel.record[2], duel.other), (duel.record[0], duel.one)])
+        return f"The two tests disagree; {ahead} won {count(won, 'line')} against {behind} and lost {lost:,}"
     return "No significant difference between the methods"
 
 

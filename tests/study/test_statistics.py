@@ -117,6 +117,11 @@ def test_ties_and_tiny_samples_name_no_winner():
     assert "No significant" in verdict_on(outcomes(a=HIGH, b=HIGH[::-1]))
 
 
+def test_a_disputed_verdict_gives_the_record():
+    lines = outcomes(a=HIGH, b=[0.1, *(value - n / 1000 for n, value in enumerate(HIGH[1:], 1))])
+    assert verdict_on(lines).endswith("tests disagree; a won 8 lines against b and lost 0.")
+
+
 def test_seeds_are_not_counted_as_lines():
     lines = outcomes(a=[tuple(HIGH)], b=[tuple(LOW)])
     assert duels(lines, ["a", "b"])[0].tests.pairs == 1
