@@ -37,10 +37,15 @@ class Conflict:
     scenario: Scenario = field(repr=False)
 
 
+def takes_whole_line(scenario: Scenario, cause: str | None) -> bool:
+    """Whether the cause is a sum over the line, which is then the conflict."""
+    return cause is not None and cause == shortfall(scenario)
+
+
 def find_conflict(session: Session, cause: str | None) -> Conflict:
     """Shrink the session's scenario, which is proven infeasible, for as long as there is time."""
     scenario = session.scenario
-    if cause and cause == shortfall(scenario):  # it takes the whole line to see this one
+    if cause and takes_whole_line(scenario, cause):
         return Conflict((cause,), False, scenario)
     shrinking = _Shrinking(session)
     with session.interruptible():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cpload.plan import Plan, check
-from cpload.planning.conflicts import Conflict, find_conflict
+from cpload.planning.conflicts import Conflict, find_conflict, takes_whole_line
 from cpload.planning.repairs import Repair, find_repairs
 from cpload.planning.session import Session
 from cpload.result import Result, gap_between, plan_to_dict
@@ -61,7 +61,8 @@ def explain_result(result: Result, **options: Any) -> Explanation:
 
 def _explain(session: Session, result: Result, earlier: float) -> Explanation:
     conflict, proven = None, result.status == "infeasible"
-    seconds = session.remaining * (REPAIR_SHARE if proven else 1)
+    shrinks = proven and not takes_whole_line(session.scenario, result.cause)
+    seconds = session.remaining * (REPAIR_SHARE if shrinks else 1)
     repairs = () if result.plan else find_repairs(session, seconds, result.nearest)
     if repairs and not repairs[0].change:  # a probe came upon a plan that needs no repair
         plan = repairs[0].plan

@@ -16,7 +16,7 @@ from search.instance import Instance
 
 LEAP_SHARE = 0.06  # of the time limit, for a probe that would save several stations at once
 LEVEL_SHARE = 0.06  # is kept for levelling
-OWN_SHARE = 0.4  # for a first plan on the scenario's own stations
+OWN_SHARE = 0.5  # for a plan on the scenario's own stations
 LOOK_BACK = 30  # stations that the first plan tries to fill up
 
 
@@ -105,9 +105,9 @@ class _Sizing:
         self._report("bounds")
 
     def try_own_length(self) -> None:
-        """Without a first plan, as where operations are tied to stations, the line as it is may have one."""
+        """With tight magazines or pins, first fit is far off or fails, but the line as it is may do."""
         count = len(self.session.scenario.stations)
-        if self.best is None and self.bound <= count:
+        if self.bound <= count < self.count and self.spare > 0 and not self._close_enough():
             self._probe(count, OWN_SHARE * self.spare)
 
     def _probe(self, count: int, seconds: float) -> Result:

@@ -69,7 +69,12 @@ def grouped(grouping: Grouping) -> Addendum:
         f"It is the fewest within {percent(TOLERANCE)} of the best row. Larger pools queue less and keep "
         "running when a machine is down. The plan in this report is for that split."
     )
-    advice = Answer(f"Recommended: {stations} ({_split(chosen)})", remarks=[reason])
+    remarks = [reason]
+    if any(
+        option.result.status in ("feasible", "unknown") for option in grouping.options[: chosen.stations - 1]
+    ):
+        remarks.append("Not all rows with fewer stations are settled. A longer --time-limit may favour one.")
+    advice = Answer(f"Recommended: {stations} ({_split(chosen)})", remarks=remarks)
     return Addendum(keys, [_splits(grouping), advice], scope=f"on {stations}")
 
 

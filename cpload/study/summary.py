@@ -141,6 +141,8 @@ def verdict(outcomes: Sequence[Outcome], methods: Sequence[str], duels: Sequence
     if all(len({line.plans(method) for method in methods}) == 1 for line in outcomes):
         return finding + "."
     tally = ", ".join(f"{method} {found}/{runs}" for method, found in plans.items())
+    if not any(duel.tests.pairs for duel in duels):
+        return f"Plans found: {tally}. {finding}."
     return f"Plans found: {tally}. Where both of a pair found plans: {finding[0].lower()}{finding[1:]}."
 
 
@@ -156,7 +158,7 @@ def _finding(methods: Sequence[str], duels: Sequence[Duel]) -> str:
         )
     most = max(duel.tests.unequal for duel in duels)
     if not any(duel.tests.pairs for duel in duels):
-        return "There is no such line, so there is no test"
+        return "No two methods always found plans on the same line, so there is no test"
     if not most:
         return "The plans are equally good on every line"
     if most < FEWEST:

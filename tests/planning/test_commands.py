@@ -112,3 +112,10 @@ def test_a_plain_cause_is_given_once():
     assert "the largest magazine has 1" in " ".join(
         run("group", "example:group", "--slots", "1").stdout.split()
     )
+
+
+def test_a_recommendation_says_when_fewer_stations_are_still_open(interrupt):
+    assert "Not all rows" not in run("group", "example:group").stdout
+    interrupt(4)
+    done = run("group", "example:group")
+    assert done.exit_code == 130 and "Not all rows with fewer stations are settled" in done.stdout

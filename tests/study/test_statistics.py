@@ -136,6 +136,7 @@ def test_a_missing_plan_loses_the_line_and_stays_out_of_the_tests():
     summary = summary_tables(lines, ["a", "b"], [duel])[0]
     assert [row[1:5] for row in summary.rows] == [["8/10", "6.5%", "8", "0"], ["9/10", "26.2%", "1", "0"]]
     assert "not like for like" in summary.note
+    assert "b 0/1. No two methods" in verdict_on(outcomes(a=[0.9], b=[None]))
     assert "nothing to test" in verdict_on(outcomes(a=[None], b=[None]))
 
 
