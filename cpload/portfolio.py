@@ -21,6 +21,7 @@ LUMPY = 25  # operations a station, below which packing them is the hard part
 SAT_TINY = 400  # operations x stations, up to which CP-SAT finds the fewest moves
 SAT_SMALL = 1_200  # up to which it often proves a plan optimal
 SAT_LARGE = 8_000  # and up to which it may still prove that there is none
+FILL_SECONDS = 0.15  # after that, loading the kernels is the quicker way
 SPARING_SECONDS = 1.5
 OVERTIME = 0.2  # seconds past the limit, for undoing idle moves
 
@@ -56,7 +57,7 @@ class Portfolio:
         else:
             cheap = [for_a_while(rules.best_strategy, 0.15), relaxation.run, bounds.averages]
             if self.method == "auto" and not any(self.instance.homes):  # it would ignore the start plan
-                cheap.append(for_a_while(fill.run, 0.15))
+                cheap.append(for_a_while(fill.run, 0.15, FILL_SECONDS * (1 + self.instance.size / 10_000)))
             self._stage(in_turn(*cheap, for_a_while(bounds.structure, 0.1)))
             if self.method == "exact":
                 self._stage(partial(_cp_sat, workers=self.workers))
@@ -88,10 +89,20 @@ class Portfolio:
 
     def _prover(self, board: Board, rng: Random, workers: int) -> Iterator[None]:
         """CP-SAT, for as long as the line is small enough for it to settle the open question."""
-        cells = self.instance.size * self.instance.stations
+        instance, patience = self.instance, 0.7 * board.remaining
+        cells = instance.size * instance.stations
+        digits = (
+            0
+            if instance.objective == "visits"
+            else instance.total_work / instance.size * min(instance.weight) / 20
+        )
         for _ in _cp_sat(board, rng, workers) if cells <= (SAT_SMALL if board.best else SAT_LARGE) else ():
             yield
             if board.best and cells > SAT_SMALL:
+                return
+            # When only the last digits of the balance are open, annealing is the likelier to close them.
+            late = board.iterations is None and board.remaining < patience
+            if late and cells > SAT_TINY and board.cost - (board.bound or 0) < digits:
                 return
 
     def _spare_moves(self, plan: Stations) -> None:

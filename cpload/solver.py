@@ -112,12 +112,10 @@ class _Run:
         plan = check(
             self.scenario, {key: station for key, station in start.items() if key in self.encoding.index}
         )
+        if broken := [violation.message for violation in plan.violations if violation.rule != "missing"]:
+            more = f", and {len(broken) - 1} more" if len(broken) > 1 else ""
+            self.board.note(f"The start plan is not valid as it stands: {broken[0]}{more}.")
         if not plan.valid:
-            more = len(plan.violations) - 1
-            self.board.note(
-                f"The start plan is not valid as it stands: {plan.violations[0].message}"
-                + (f", and {more} more." if more else ".")
-            )
             return None
         self.board.offer([homes[0] for homes in self.encoding.instance.homes], "start")
         return plan

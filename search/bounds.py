@@ -29,12 +29,12 @@ def structure(board: Board, rng: Random) -> Iterator[None]:
     instance = board.instance
     if instance.size > MAX_WINDOWED:
         return
-    if board.best is None and impossible(instance):
-        board.prove(INFEASIBLE, "bounds")
-    elif instance.objective == "visits":
-        board.prove(_fewest_visits(instance), "bounds")
-    else:
+    if instance.objective != "visits":
         yield from _narrow(board, lambda least, most: impossible(instance, least, most))
+    elif board.best is None and impossible(instance):
+        board.prove(INFEASIBLE, "bounds")
+    else:
+        board.prove(_fewest_visits(instance), "bounds")
 
 
 def level_span(instance: Instance) -> tuple[int, int]:
@@ -48,18 +48,17 @@ def level_span(instance: Instance) -> tuple[int, int]:
 def _narrow(board: Board, excluded: Callable[[Limits, Limits], bool]) -> Iterator[None]:
     """Move the lowest and highest level apart for as long as `excluded` rules them out."""
     instance = board.instance
-    if excluded(*instance.load_limits()) if board.best is None else False:
+    if board.best is None and excluded(*instance.load_limits()):
         board.prove(INFEASIBLE, "bounds")
         return
     low, high = level_span(instance)
-    ends = [
-        (-low, 0, lambda cost: instance.load_limits(-cost)),
-        (high, INFEASIBLE, lambda cost: instance.load_limits(0, cost)),
-    ]
+    ends: list[tuple[int, int, Callable[[int], tuple[Limits, Limits]]]] = []
+    if instance.objective != "minimax":
+        ends.append((-low, 0, lambda cost: instance.load_limits(-cost)))
+    if instance.objective != "maximin":
+        ends.append((high, INFEASIBLE, lambda cost: instance.load_limits(0, cost)))
     cost = 0
-    for first, last, limits in ends[
-        instance.objective == "minimax" : 1 if instance.objective == "maximin" else 2
-    ]:
+    for first, last, limits in ends:
         stride = 1
         while first < last:  # everything below `first` is ruled out: gallop, then bisect
             probe = min(first + stride - 1, (first + last) // 2)
