@@ -5,6 +5,7 @@ Cheap methods come first, and nothing heavy is imported until they have left the
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import takewhile
 from random import Random
 
 from cpload.bounds.lp import Relaxation
@@ -18,7 +19,7 @@ from search.schedule import for_a_while, in_turn, run_lanes, sharing
 
 BEAM_MOST_OPERATIONS = 2_000
 LUMPY = 25  # operations a station, below which packing them is the hard part
-SAT_TINY = 400  # operations x stations, up to which CP-SAT finds the fewest moves
+SAT_TINY = 400  # cells (operations x stations), up to which CP-SAT finds the fewest moves
 SAT_SMALL = 1_200  # up to which it often proves a plan optimal
 SAT_LARGE = 8_000  # and up to which it may still prove that there is none
 FILL_SECONDS = 0.15  # after that, loading the kernels is the quicker way
@@ -32,7 +33,7 @@ class Portfolio:
     ) -> None:
         self.encoding, self.board, self.instance, self.tick = encoding, board, board.instance, tick
         self.method, self.workers = settings.method, settings.workers or usable_cores()
-        self.rng = Random(settings.seed)
+        self.rng, self.cells = Random(settings.seed), board.instance.size * board.instance.stations
 
     def run(self, relaxation: Relaxation) -> None:
         self._search(relaxation)
@@ -40,9 +41,8 @@ class Portfolio:
         if board.best and board.moves:
             if self.method in ("auto", "exact", "ga") and board.remaining > 0:
                 self._spare_moves(board.best)
-            board.offer(
-                without_idle_moves(self.instance, board.best, lambda: board.remaining < -OVERTIME), "start"
-            )
+            plan = without_idle_moves(self.instance, board.best, lambda: board.remaining < -OVERTIME)
+            board.offer(plan, "start")
 
     def _search(self, relaxation: Relaxation) -> None:
         if self.method == "milp":
@@ -68,50 +68,47 @@ class Portfolio:
 
     def _auto(self) -> None:
         instance, workers = self.instance, self.workers
-        lumpy = instance.size <= LUMPY * instance.stations
-        beam_fits = instance.objective in ("minimax", "maximin") and instance.max_moves is None
-        beam_leads = False
-        if beam_fits and lumpy and instance.size <= BEAM_MOST_OPERATIONS:
-            beam, beam_leads = self._beam(), instance.objective == "minimax" and not instance.total_slots
-            if not instance.tool_slots:
-                self._stage(*[for_a_while(beam, 0.05, 0.5)] * workers)
-            search = sharing(
-                (beam, 10 if beam_leads else 0.2 if instance.tool_slots else 1), (self._evolution(), 1)
-            )
-        else:
-            search = self._evolution()
-        if beam_leads:
-            self._stage(*[search] * workers)
+        lumpy = instance.size <= min(LUMPY * instance.stations, BEAM_MOST_OPERATIONS)
+        if not lumpy or instance.objective in ("range", "visits") or instance.max_moves is not None:
+            self._beside_cp_sat(self._evolution())
             return
-        provers = max(1, workers // 2)
-        cp_sat = for_a_while(partial(self._prover, workers=provers), 0.9 if workers > 1 else 0.4)
-        self._stage(in_turn(for_a_while(search, 0.05, 1.0), cp_sat, search), *[search] * (workers - provers))
+        beam = self._beam()
+        if instance.tool_slots:  # the beam does not see which tools later stations will need
+            self._beside_cp_sat(sharing((beam, 1), (self._evolution(), 5)))
+            return
+        self._stage(*[for_a_while(beam, 0.05, 0.5)] * workers)
+        if instance.objective == "minimax" and not instance.total_slots:  # classic line balancing
+            self._stage(*[sharing((beam, 10), (self._evolution(), 1))] * workers)
+        else:
+            self._beside_cp_sat(sharing((beam, 1), (self._evolution(), 1)))
+
+    def _beside_cp_sat(self, search: Engine) -> None:
+        """Search on every core, but lend half of them to CP-SAT if the line is not settled at once."""
+        provers = max(1, self.workers // 2)
+        cp_sat = for_a_while(partial(self._prover, workers=provers), 0.9 if self.workers > 1 else 0.4)
+        lender = in_turn(for_a_while(search, 0.05, 1.0), cp_sat, search)
+        self._stage(lender, *[search] * (self.workers - provers))
 
     def _prover(self, board: Board, rng: Random, workers: int) -> Iterator[None]:
-        """CP-SAT, for as long as the line is small enough for it to settle the open question."""
+        """CP-SAT, for as long as it is likely to settle the open question."""
         instance, patience = self.instance, 0.7 * board.remaining
-        cells = instance.size * instance.stations
-        digits = (
-            0
-            if instance.objective == "visits"
-            else instance.total_work / instance.size * min(instance.weight) / 20
-        )
-        for _ in _cp_sat(board, rng, workers) if cells <= (SAT_SMALL if board.best else SAT_LARGE) else ():
-            yield
-            if board.best and cells > SAT_SMALL:
-                return
+        grain = instance.total_work / instance.size * min(instance.weight) / 20
+
+        def promising() -> bool:
+            if board.best is None or self.cells <= SAT_TINY:
+                return self.cells <= SAT_LARGE
             # When only the last digits of the balance are open, annealing is the likelier to close them.
+            last_digits = instance.objective != "visits" and board.cost - (board.bound or 0) < grain
             late = board.iterations is None and board.remaining < patience
-            if late and cells > SAT_TINY and board.cost - (board.bound or 0) < digits:
-                return
+            return self.cells <= SAT_SMALL and not (last_digits and late)
+
+        if promising():
+            yield from takewhile(lambda _: promising(), _cp_sat(board, rng, workers))
 
     def _spare_moves(self, plan: Stations) -> None:
         """With the cost settled, spend a little of the time left on an equal plan with fewer moves."""
-        board, instance = self.board, self.instance
-        board.reopen()
-        if self.method == "exact" or (
-            self.method == "auto" and instance.size * instance.stations <= SAT_TINY
-        ):
+        self.board.reopen()
+        if self.method == "exact" or (self.method == "auto" and self.cells <= SAT_TINY):
             self._stage(partial(_fewest_moves, plan=plan))
         else:
             self._stage(*[for_a_while(self._evolution(), 1.0, SPARING_SECONDS)] * self.workers)
