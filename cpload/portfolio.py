@@ -76,7 +76,7 @@ class Portfolio:
         if instance.tool_slots:  # the beam does not see which tools later stations will need
             self._beside_cp_sat(sharing((beam, 1), (self._evolution(), 5)))
             return
-        self._stage(*[for_a_while(beam, 0.05, 0.5)] * workers)
+        self._stage(*[for_a_while(beam, 0.05, 0.15)] * workers)
         if instance.objective == "minimax" and not instance.total_slots:  # classic line balancing
             self._stage(*[sharing((beam, 10), (self._evolution(), 1))] * workers)
         else:

@@ -38,7 +38,7 @@ class Annealer:
                 self._offer(walk)
                 unoffered = 0
             if progress == first and left > count:
-                walk.tally["best_excess"] = np.inf
+                walk.tally["best_excess"], walk.tally["packed"] = np.inf, 0
             progress += count * stride
             if board.iterations is None:
                 affordable = max(1.0, 0.9 * board.remaining * count / (seconds + 1e-9))

@@ -66,13 +66,23 @@ def _aim_below(line: Line, prices: Prices, walk: Walk, cost: int) -> float:
 
 
 @step
+def _aim_within(line: Line, prices: Prices) -> float:
+    """Set the loads that make a valid plan. Returns how far they are from a level line, in work."""
+    room = math.inf
+    for station in range(len(line.weight)):
+        prices.least[station], prices.most[station] = 0, line.max_load[station]
+        room = min(room, line.max_load[station] - prices.level[station])
+    return max(0.0, room)
+
+
+@step
 def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress: float) -> float:
     """Returns the difference in load that matters at this point."""
     terms, tally = prices.terms[0], walk.tally[0]
     terms.spread = terms.outside = terms.patchy = 0.0
-    if line.objective == VISITS:
+    if line.objective == VISITS and not (progress > 0.6 and tally.packed and tally.best_excess):
         return line.mean_work
-    if progress <= 0 or tally.best_excess > 0:
+    if progress <= 0 or not tally.packed:
         terms.valid_from = max(0.0, progress)
         spread = recipe.loose * line.mean_work * math.sqrt(len(walk.at) / len(walk.load))
         spread *= _between(1.4, 0.7, min(1.0, progress + 1))
@@ -80,7 +90,11 @@ def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progr
         terms.spread = 0.5 / spread**2
         return spread
     levelled = (progress - terms.valid_from) / (1 - terms.valid_from)
-    gap = _aim_below(line, prices, walk, tally.best_cost - 1)
+    gap = (
+        _aim_within(line, prices)
+        if tally.best_excess
+        else _aim_below(line, prices, walk, tally.best_cost - 1)
+    )
     spread = recipe.warm * line.mean_work
     if recipe.patchy:
         terms.patchy = _between(0.6, 1 + len(walk.load) / (4 + len(walk.load) / 4) / 2, levelled)
@@ -151,7 +165,7 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     visits = line.objective == VISITS
     packed = (progress + 1) / 2 if visits else min(1.0, progress + 1)
     spread = _price_balance(line, prices, walk, recipe, progress)
-    strict = progress > (0.4 if visits else 0.0) and (progress > 0.8 or not walk.tally[0].best_excess)
+    strict = progress > (0.4 if visits else 0.0) and (progress > 0.8 or walk.tally[0].packed != 0)
     price = _between(1.0 if visits else 0.1, 6.0, packed) * (1.0 if strict else 8 ** max(0.0, progress))
     _price_limits(line, prices, walk, price, spread, strict)
     pull = recipe.pull * _between(0.8, 10.0, packed)
@@ -166,7 +180,7 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     fineness = math.log2(line.mean_work / spread)
     prices.terms[0].choices = max(4, min(2 * state.HALF + 1, signed(fineness + 7)))
     tools = 3.0 if len(line.tags) else 0.0
-    if visits:
+    if visits and spread == line.mean_work:
         shares = (4.0, 2.0, tools, 1.0, 1.0, 0.0)
     elif fineness < 2:
         shares = (4.0, 4.0 if progress > 0 else 1.0, tools, 0.0, 0.0, 0.0)

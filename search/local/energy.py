@@ -103,6 +103,7 @@ def record(line: Line, walk: Walk) -> None:
     """Keep the assignment if it is the least invalid so far, or the best. Fewer moves break ties."""
     tally = walk.tally[0]
     excess = np.float64(tally.overflow + tally.clashes + max(0, tally.moved - max(0, line.max_moves)))
+    tally.packed |= excess == 0
     if excess > tally.best_excess or (not tally.best_excess and _cost_seen(line, walk) > tally.best_cost):
         return
     low, high, overload = 1 << 62, -1, 0

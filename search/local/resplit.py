@@ -5,7 +5,7 @@ import numpy as np
 from search.arrays import signed
 from search.compiled import step
 from search.local.moves import destination, note, random_below, resident, tag_of
-from search.local.state import HALF, MAX_MOVE, MINIMAX, RANGE, SHIFT, Line, Prices, Walk
+from search.local.state import HALF, MAX_MOVE, RANGE, SHIFT, Line, Prices, Walk
 
 
 @step
@@ -65,7 +65,7 @@ def _transfer(line: Line, prices: Prices, walk: Walk, source: int, station: int)
     if dice < 2:
         return (walk.load[source] - prices.aim[source] - walk.load[station] + prices.aim[station]) / 2
     one = source if dice == 2 else station
-    from_above = line.objective == MINIMAX or (line.objective == RANGE and walk.load[one] > prices.aim[one])
+    from_above = not prices.least[one] or (line.objective == RANGE and walk.load[one] > prices.aim[one])
     over = walk.load[one] - (prices.most[one] if from_above else prices.least[one])
     return np.float64(over if dice == 2 else -over)
 

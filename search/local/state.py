@@ -26,6 +26,7 @@ TALLY = np.dtype(
         ("lowest", np.int64),  # the stations last seen at the lowest and highest level
         ("highest", np.int64),
         ("length", np.int64),  # of the move under way
+        ("packed", np.int64),  # whether the walk has met all limits at once, but for those on load
         ("best_excess", np.float64),
         ("best_cost", np.int64),
         ("best_moved", np.int64),

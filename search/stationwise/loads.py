@@ -218,7 +218,7 @@ def _enumerate(
     tally, frames = scratch.tally[0], scratch.frames
     anchor = _longest(line, scratch) if line.symmetric else -1  # it goes somewhere, so let it be here
     depth = index = load = least = used = found = 0
-    last_step = tally.steps + task.steps
+    last_step = tally.steps + task.steps + 6 * count  # even one load takes a few steps a candidate
     while True:
         tally.steps += 1
         if tally.steps > last_step or tally.count == len(new.score):

@@ -55,3 +55,12 @@ def test_it_finds_a_plan_where_the_rules_find_none():
     line = Scenario([Station(f"M{k}", 5) for k in range(stations)], parts, tools=tools)
     assert solve(line, method="rules").plan is None
     assert solve(line, method="ga", iterations=10, workers=1, time_limit=60).plan.valid
+
+
+def test_it_finds_a_plan_under_a_limit_just_above_the_mean():
+    rng = Random(5)
+    parts = [Part(f"P{p}", [Operation(str(j), rng.randint(1, 1000)) for j in range(20)]) for p in range(20)]
+    line = Scenario([Station(f"M{k}") for k in range(20)], parts, objective="range")
+    line = line.replace(max_utilization=line.mean_utilization + 4)
+    assert solve(line, method="rules").plan is None
+    assert solve(line, method="ga", iterations=6, workers=1, time_limit=60).plan.valid
