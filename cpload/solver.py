@@ -137,7 +137,7 @@ class _Run:
     def _best_value(self) -> Fraction | None:
         return None if self.board.best is None else self._value(self.board.best, self.board.cost)
 
-    def _within_gap(self, cost: int, bound: int) -> bool:
+    def _within_gap(self, bound: int) -> bool:
         gap = self.settings.gap
         return 0 < gap >= (gap_between(self.scenario, self._best_value(), self.encoding.bound(bound)) or 0)
 

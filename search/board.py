@@ -27,7 +27,7 @@ class Board:
         self.notes: list[str] = []
         self.paused = 0.0  # seconds that were not charged to the limit
         self.accepts: Callable[[Stations], bool] = lambda at: True
-        self.satisfied: Callable[[int, int], bool] = lambda cost, bound: False
+        self.satisfied: Callable[[int], bool] = lambda bound: False
         self.listener: Callable[[str, str], None] = lambda source, message: None
         self._bounds: list[int] = []
         self._excess = float("inf")
@@ -105,7 +105,7 @@ class Board:
     def _changed(self, source: str) -> None:
         bound = self.bound
         self._settled = bound is not None and (
-            bound >= self.cost or (self.best is not None and self.satisfied(self.cost, bound))
+            bound >= self.cost or (self.best is not None and self.satisfied(bound))
         )
         self.listener(source, "")
 

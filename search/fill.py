@@ -32,13 +32,12 @@ def run(board: Board, rng: Random) -> Iterator[None]:
     filler = _Filler(instance, rng)
     trail = [[0] * len(filler.orders)]  # how far each part has come after each station
     patience = 4 + PATIENCE * 100 // max(100, instance.size // instance.stations * 4)
-    exact, failures = True, 0
+    exact = True
     while len(trail) <= instance.stations:
         cuts = filler.load(len(trail) - 1, trail[-1], exact)
         if cuts is not None:
             trail.append(cuts)
         else:
-            failures += 1
             back = min(len(trail) - 1, 1 + int(rng.expovariate(0.7)))
             patience -= back + 1
             del trail[len(trail) - back :]

@@ -10,6 +10,7 @@ from search.board import Board, Engine
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.15
+CALL_POLL_SECONDS = 0.01
 LEADER_BONUS = 3
 
 
@@ -42,6 +43,22 @@ def run_lanes(board: Board, lanes: Sequence[Engine], rng: Random, tick: Callable
         thread.join(max(0.0, patience - time.monotonic()))
     if errors:
         raise errors[0]
+
+
+def in_background(
+    call: Callable[[], object], interrupt: Callable[[], object], stop: Callable[[], bool]
+) -> Iterator[None]:
+    """Yield while a library call runs on a thread. On `stop`, or when closed, interrupt it until it ends."""
+    thread = threading.Thread(target=call, name="cpload-call")
+    thread.start()
+    try:
+        while thread.is_alive() and not stop():
+            yield
+            thread.join(CALL_POLL_SECONDS)
+    finally:
+        while thread.is_alive():
+            interrupt()
+            thread.join(CALL_POLL_SECONDS)
 
 
 def in_turn(*engines: Engine) -> Engine:

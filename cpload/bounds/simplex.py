@@ -1,14 +1,13 @@
 """Solve a formulation's LP with GLOP, and turn its duals into a bound that holds whatever GLOP did."""
 
 import math
-import threading
 from collections.abc import Callable, Generator
 
 from ortools.linear_solver.python import model_builder_helper as glop
 
 from cpload.exact.formulation import Formulation
+from search.schedule import in_background
 
-POLL_SECONDS = 0.01
 MAX_WORK = 2  # GLOP's deterministic time
 MARGIN = 1e-12  # thousands of times the rounding error of any product that is added up
 
@@ -43,17 +42,9 @@ def solve(
         yield
     solver = glop.ModelSolverHelper("glop")
     solver.set_solver_specific_parameters(f"max_deterministic_time:{MAX_WORK}" if blocking else "")
-    thread = threading.Thread(target=solver.solve, args=(model,), name="cpload-lp")
-    thread.start()
-    try:
-        while thread.is_alive() and not stop():
-            if not blocking:
-                yield
-            thread.join(POLL_SECONDS)
-    finally:
-        while thread.is_alive():
-            solver.interrupt_solve()
-            thread.join(POLL_SECONDS)
+    for _ in in_background(lambda: solver.solve(model), solver.interrupt_solve, stop):
+        if not blocking:
+            yield
     if solver.status() != glop.SolveStatus.OPTIMAL:
         return None
     duals = [solver.dual_value(index) for index in range(len(rows))]

@@ -5,18 +5,18 @@ pandas, than most small lines take to solve.
 """
 
 import math
-import threading
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from ortools.sat.python import cp_model_helper as cp
 
+from search.schedule import in_background
+
 TRUE, FALSE = 0, ~0
 """A literal is the number of a variable, or ~number for its negation. Variable 0 is the constant 1."""
 
 NO_LIMIT = 1 << 62
-POLL_SECONDS = 0.01
 BATCH = 500
 MAX_TERMS = 2_000_000  # of a model, times its workers: CP-SAT needs several hundred bytes for each
 MAX_PRESOLVED = 1 << 30  # with larger numbers, presolve gives false proofs; LNS presolves too
@@ -189,18 +189,11 @@ def solve(
     solver.set_parameters(settings)
     solver.add_solution_callback(listener)
     solver.add_best_bound_callback(on_bound)
-    thread = threading.Thread(
-        target=guarded, args=(lambda: results.append(solver.solve(proto)),), name="cpload-sat"
+    yield from in_background(
+        lambda: guarded(lambda: results.append(solver.solve(proto))),
+        solver.stop_search,
+        lambda: bool(errors) or stop(),
     )
-    thread.start()
-    try:
-        while thread.is_alive() and not errors and not stop():
-            yield
-            thread.join(POLL_SECONDS)
-    finally:
-        while thread.is_alive():
-            solver.stop_search()
-            thread.join(POLL_SECONDS)
     if errors:
         raise errors[0]
     return Outcome(results[0].status.name, results[0].deterministic_time)
