@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from cpload.errors import InputError
+    from cpload.base.errors import InputError
     from cpload.formats import read_plan, read_scenario, write_scenario
-    from cpload.plan import Plan, check
+    from cpload.model.plan import Plan, check
+    from cpload.model.scenario import Operation, Part, Scenario, Station
     from cpload.planning import Explanation, Grouping, explain, group, size
-    from cpload.result import Progress, Result
-    from cpload.scenario import Operation, Part, Scenario, Station
-    from cpload.solver import solve
+    from cpload.solving.result import Progress, Result
+    from cpload.solving.solver import solve
 
 __all__ = [
     "Explanation",
@@ -39,13 +39,13 @@ __all__ = [
 
 # Names load on first use, so that `cpload --help` and small solves start at once.
 _HOMES = {
-    "errors": ["InputError"],
+    "base.errors": ["InputError"],
     "formats": ["read_plan", "read_scenario", "write_scenario"],
-    "plan": ["Plan", "check"],
+    "model.plan": ["Plan", "check"],
     "planning": ["Explanation", "Grouping", "explain", "group", "size"],
-    "result": ["Progress", "Result"],
-    "scenario": ["Operation", "Part", "Scenario", "Station"],
-    "solver": ["solve"],
+    "solving.result": ["Progress", "Result"],
+    "model.scenario": ["Operation", "Part", "Scenario", "Station"],
+    "solving.solver": ["solve"],
 }
 
 

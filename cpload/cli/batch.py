@@ -8,13 +8,13 @@ from pathlib import Path
 
 import click
 
+from cpload.base.errors import InputError
 from cpload.cli import INTERRUPTED, UNKNOWN
 from cpload.cli.common import tell
 from cpload.cli.options import Decorator, stacked
-from cpload.errors import InputError
 from cpload.formats import files
 from cpload.report.text import count, make_console, plain
-from cpload.settings import Settings, usable_cores
+from cpload.solving.settings import Settings, usable_cores
 from cpload.study import dispatch
 from cpload.study.cases import Case
 from cpload.study.comparison import Outcome, gather

@@ -5,16 +5,16 @@ from typing import Any
 
 import click
 
-from cpload.bounds.causes import plain_cause
 from cpload.cli import BROKEN
 from cpload.cli.common import Request, tell
 from cpload.cli.options import file_options, goal_options, output_options
-from cpload.plan import check
+from cpload.model.plan import check
+from cpload.model.scenario import Scenario
 from cpload.report import summary
 from cpload.report.files import dumps_json
 from cpload.report.text import make_console, number
-from cpload.result import FORMAT, Result
-from cpload.scenario import Scenario
+from cpload.solving.causes import plain_cause
+from cpload.solving.result import FORMAT, Result
 
 
 @click.command("check")

@@ -24,15 +24,15 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
+from cpload.base.errors import InputError
 from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
 from cpload.cli.example import locate
-from cpload.errors import InputError
+from cpload.model.scenario import Scenario
 from cpload.report import files
 from cpload.report.summary import NO_ADDENDUM, Addendum
 from cpload.report.text import clean, count, make_console, percent
-from cpload.result import FORMAT, Progress, Result
-from cpload.scenario import Scenario
-from cpload.settings import Settings
+from cpload.solving.result import FORMAT, Progress, Result
+from cpload.solving.settings import Settings
 
 if TYPE_CHECKING:
     from cpload.formats import Source

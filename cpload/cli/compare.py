@@ -5,16 +5,16 @@ from typing import Any
 
 import click
 
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import repeated
 from cpload.cli.batch import Batch, batch_options
 from cpload.cli.example import locate
 from cpload.cli.options import file_options, goal_options
-from cpload.errors import InputError, show, suggest
 from cpload.formats import BENCHMARKS, DOCUMENTS
-from cpload.settings import METHODS
+from cpload.solving.settings import METHODS
 from cpload.study.cases import list_entries, load_cases
 from cpload.study.comparison import duels
 from cpload.study.summary import line_table, summary_tables, verdict
-from cpload.values import repeated
 
 MAX_RUNS = 1_000_000
 

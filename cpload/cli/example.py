@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from cpload.errors import InputError, show, suggest
+from cpload.base.errors import InputError, show, suggest
 
 PREFIX = "example:"
 

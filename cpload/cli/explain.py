@@ -10,7 +10,7 @@ import click
 
 from cpload.cli.common import Request, tell
 from cpload.cli.options import solve_options
-from cpload.result import Result
+from cpload.solving.result import Result
 
 if TYPE_CHECKING:
     from cpload.planning import Explanation

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
+from cpload.base.errors import InputError
 from cpload.cli.common import tell
-from cpload.errors import InputError
+from cpload.model.scenario import OBJECTIVES
 from cpload.report.text import count
-from cpload.scenario import OBJECTIVES
 from cpload.study.generator import generate
 from cpload.study.presets import PRESETS, preset
 from cpload.study.recipe import Range, Recipe

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
+from cpload.base.errors import InputError
 from cpload.cli import BAD_INPUT
 from cpload.cli.common import Request, tell
 from cpload.cli.example import locate
 from cpload.cli.options import solve_options
-from cpload.errors import InputError
 
 
 @click.command("group")

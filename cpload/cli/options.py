@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from cpload.scenario import OBJECTIVES
-from cpload.settings import METHODS, Settings
+from cpload.model.scenario import OBJECTIVES
+from cpload.solving.settings import METHODS, Settings
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 

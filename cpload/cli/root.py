@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from cpload import __version__
+from cpload.base.errors import InputError, show, suggest
 from cpload.cli import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
-from cpload.errors import InputError, show, suggest
 from cpload.report.text import clean
 
 SECTIONS = {

@@ -20,7 +20,7 @@ def command(**options: Any) -> None:
     """
     request = Request(**options)
     with request.answering():
-        from cpload.solver import solve
+        from cpload.solving.solver import solve
 
         source = request.read()
         settings = request.settings(source.scenario)

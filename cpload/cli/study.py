@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
+from cpload.base.errors import InputError, show, suggest
 from cpload.cli.batch import Batch, batch_options
-from cpload.errors import InputError, show, suggest
 from cpload.study.paper import GROUPS, METHODS, paper_tables, study_cases
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Generator, Iterator
 from random import Random
 
-from cpload.encode import Encoding
 from cpload.exact import sat
-from cpload.exact.formulation import Formulation, Loads, terms_in
+from cpload.model.formulation import Formulation, Loads, terms_in
+from cpload.solving.encode import Encoding
 from search.board import INFEASIBLE, Board
 
 SOURCE = "milp"

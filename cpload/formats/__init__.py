@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from cpload.errors import InputError
+from cpload.base.errors import InputError
+from cpload.base.values import Number
 from cpload.formats import files
 from cpload.formats.source import Draft, MissingStations, Source
-from cpload.scenario import Key, Scenario
-from cpload.values import Number
+from cpload.model.scenario import Key, Scenario
 
 __all__ = ["MissingStations", "Source", "read_plan", "read_scenario", "read_source", "write_scenario"]
 

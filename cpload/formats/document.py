@@ -7,13 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from cpload.errors import InputError, show, suggest
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import MAX_DECIMALS, listed
 from cpload.formats import syntax
 from cpload.formats.files import unix_lines
 from cpload.formats.source import Draft
 from cpload.formats.syntax import Keys
-from cpload.scenario import Operation, Part, Scenario, Station
-from cpload.values import MAX_DECIMALS, listed
+from cpload.model.scenario import Operation, Part, Scenario, Station
 
 FORMAT = 1
 

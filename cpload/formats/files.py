@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 
 MAX_BYTES = 100_000_000
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from cpload.errors import InputError
-from cpload.exact.formulation import Formulation, Rational, Terms, terms_in
-from cpload.scenario import Scenario
+from cpload.base.errors import InputError
+from cpload.model.formulation import Formulation, Rational, Terms, terms_in
+from cpload.model.scenario import Scenario
 
 MAX_TERMS = 15_000_000
 TERMS_PER_LINE = 5  # some readers stop at 255 characters

@@ -1,11 +1,11 @@
 """The plan in a result file."""
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
+from cpload.base.values import label
 from cpload.formats import syntax
 from cpload.formats.document import as_names, check_format
 from cpload.formats.files import unix_lines
-from cpload.scenario import Key
-from cpload.values import label
+from cpload.model.scenario import Key
 
 _FIELDS = ("part", "operation", "station")
 

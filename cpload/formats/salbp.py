@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 
-from cpload.errors import InputError, show, suggest
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import exact, whole
 from cpload.formats.document import digits
 from cpload.formats.files import unix_lines
 from cpload.formats.source import Draft, check_count, numbered
-from cpload.scenario import MAX_STATIONS, Operation, Part, Scenario
-from cpload.values import exact, whole
+from cpload.model.scenario import MAX_STATIONS, Operation, Part, Scenario
 
 Line = tuple[int, str]
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import count as count_from
 from typing import Any
 
-from cpload.errors import InputError, show
-from cpload.scenario import MAX_OPERATIONS, MAX_STATIONS, Operation, Part, Scenario, Station
-from cpload.values import Number, exact, whole
+from cpload.base.errors import InputError, show
+from cpload.base.values import Number, exact, whole
+from cpload.model.scenario import MAX_OPERATIONS, MAX_STATIONS, Operation, Part, Scenario, Station
 
 
 class MissingStations(InputError):

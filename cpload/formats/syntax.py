@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 from cpload.formats.source import check_count
 
 MAX_DEPTH = 20

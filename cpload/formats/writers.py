@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from cpload.errors import InputError
+from cpload.base.errors import InputError
 from cpload.formats import document, salbp
 from cpload.formats.source import numbered
-from cpload.scenario import Scenario
+from cpload.model.scenario import Scenario
 
 LOSSLESS = (".toml", ".json", ".xlsx")
 PARTIAL = (".csv", ".tsv", ".alb", ".in2")

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from cpload.bounds.causes import listing, shortfall
-from cpload.errors import show
-from cpload.plan import Assignment
+from cpload.base.errors import show
+from cpload.model.plan import Assignment
+from cpload.model.scenario import Operation, Part, Scenario
 from cpload.planning.session import Session
-from cpload.scenario import Operation, Part, Scenario
+from cpload.solving.causes import listing, shortfall
 
 KINDS = ("moves", "limit", "pin", "together", "apart", "operation", "order", "magazine", "tool")
 PROBE_SHARE = 0.15  # of the time that is left

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cpload.plan import Plan, check
+from cpload.model.plan import Plan, check
+from cpload.model.scenario import Scenario
 from cpload.planning.conflicts import Conflict, find_conflict, takes_whole_line
 from cpload.planning.repairs import Repair, find_repairs
 from cpload.planning.session import Session
-from cpload.result import Result, gap_between, plan_to_dict
-from cpload.scenario import Scenario
+from cpload.solving.result import Result, gap_between, plan_to_dict
 
 SOLVE_SHARE = 0.6  # of the time limit
 REPAIR_SHARE = 0.4  # of what is left after a proof

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
-from cpload.bounds.causes import plain_cause
-from cpload.bounds.lp import ideal
-from cpload.encode import Encoding
-from cpload.errors import InputError
-from cpload.plan import Assignment
+from cpload.base.errors import InputError
+from cpload.model.plan import Assignment
+from cpload.model.scenario import Scenario
 from cpload.planning.session import Session
 from cpload.planning.splits import Machines, Split
-from cpload.result import Progress, Result, gap_between
-from cpload.scenario import Scenario
+from cpload.solving.causes import plain_cause
+from cpload.solving.encode import Encoding
+from cpload.solving.lp import ideal
+from cpload.solving.result import Progress, Result, gap_between
 from search import bounds
 from search.board import INFEASIBLE, Board
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import count as numbers
 
-from cpload.scenario import Operation, Part, Scenario, Station
+from cpload.model.scenario import Operation, Part, Scenario, Station
 
 
 def extended(scenario: Scenario, more: int, like: Station) -> Scenario:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from cpload.bounds.causes import listing
-from cpload.errors import show
-from cpload.plan import Assignment, Plan, check
+from cpload.base.errors import show
+from cpload.base.values import MAX_COUNT
+from cpload.model.plan import Assignment, Plan, check
+from cpload.model.scenario import MAX_STATIONS, Part, Scenario
 from cpload.planning.lines import extended
 from cpload.planning.session import FEW_OPERATIONS, Session
-from cpload.scenario import MAX_STATIONS, Part, Scenario
-from cpload.values import MAX_COUNT
+from cpload.solving.causes import listing
 
 PROBE_SHARE = 0.15  # of the time for one kind of repair
 LIMIT_DIGITS = 4

@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
-from cpload.changes import moves_from, retooling_from
-from cpload.errors import InputError
-from cpload.plan import Assignment, Plan
-from cpload.result import Progress, Result
-from cpload.scenario import Scenario
-from cpload.settings import Settings
-from cpload.solver import solve
-from cpload.values import Number
+from cpload.base.errors import InputError
+from cpload.base.values import Number
+from cpload.model.plan import Assignment, Plan
+from cpload.model.scenario import Scenario
+from cpload.solving.changes import moves_from, retooling_from
+from cpload.solving.result import Progress, Result
+from cpload.solving.settings import Settings
+from cpload.solving.solver import solve
 
 FEW_OPERATIONS = 20  # CP-SAT settles such a line before the other engines have warmed up
 

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from cpload.bounds.causes import plain_cause
-from cpload.encode import Encoding
-from cpload.errors import InputError, show
-from cpload.plan import Assignment, Plan, check
+from cpload.base.errors import InputError, show
+from cpload.model.plan import Assignment, Plan, check
+from cpload.model.scenario import MAX_STATIONS, Scenario
 from cpload.planning.lines import extended, shortened
 from cpload.planning.session import Session
-from cpload.result import Result
-from cpload.scenario import MAX_STATIONS, Scenario
+from cpload.solving.causes import plain_cause
+from cpload.solving.encode import Encoding
+from cpload.solving.result import Result
 from search import bounds, packing
 from search.instance import Instance
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise
 
-from cpload.errors import InputError, show
-from cpload.scenario import MAX_STATIONS, Scenario, Station
+from cpload.base.errors import InputError, show
+from cpload.model.scenario import MAX_STATIONS, Scenario, Station
 
 MAX_LISTED = 500  # splits of one row; 12 machines have at most 462
 

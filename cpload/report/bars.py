@@ -9,10 +9,10 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from cpload.plan import Plan, StationLoad
+from cpload.model.plan import Plan, StationLoad
+from cpload.model.scenario import Scenario, Station
 from cpload.report.summary import Units
 from cpload.report.text import clean, is_fancy, plain
-from cpload.scenario import Scenario, Station
 
 MOST_STATIONS = 20  # shown in full
 EXTREMES = 3  # of each kind on a longer line

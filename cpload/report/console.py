@@ -7,12 +7,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cpload.plan import Plan, StationLoad
+from cpload.model.plan import Plan, StationLoad
+from cpload.model.scenario import Scenario
 from cpload.report import summary
 from cpload.report.bars import print_stations
 from cpload.report.text import clean, count, is_fancy, plain
-from cpload.result import Result
-from cpload.scenario import Scenario
+from cpload.solving.result import Result
 
 TONES = {"good": "green", "fair": "cyan", "warn": "yellow", "bad": "red"}
 SMALL_LINE = 120  # operations; up to here everything is shown

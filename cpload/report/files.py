@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 from cpload.report.summary import NO_ADDENDUM, Addendum
-from cpload.result import Result
+from cpload.solving.result import Result
 
 EXTENSIONS = (".json", ".html", ".xlsx", ".csv")
 

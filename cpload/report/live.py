@@ -8,11 +8,11 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
+from cpload.model.scenario import Scenario
 from cpload.report.bars import bar
 from cpload.report.summary import Units, size
 from cpload.report.text import clean, is_fancy, make_console, percent, plain
-from cpload.result import Progress
-from cpload.scenario import Scenario
+from cpload.solving.result import Progress
 
 HISTORY = 6
 REFRESHES_PER_SECOND = 6

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from cpload.formats.cells import guard
-from cpload.plan import Plan
+from cpload.model.plan import Plan
+from cpload.model.scenario import Scenario
 from cpload.report import summary
-from cpload.result import Result
-from cpload.scenario import Scenario
+from cpload.solving.result import Result
 
 Cell = str | int | float | None
 Row = Sequence[Cell]

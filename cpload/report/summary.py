@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from cpload.plan import Plan
+from cpload.model.plan import Plan
+from cpload.model.scenario import Key, Operation, Part, Scenario
 from cpload.report.text import count, duration, number, percent
-from cpload.result import Move, Result
-from cpload.scenario import Key, Operation, Part, Scenario
+from cpload.solving.result import Move, Result
 
 GIVEN = "given"
 """The method of a result whose plan was only checked."""

@@ -12,11 +12,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
+from cpload.base.values import exact, whole
 from cpload.formats import MissingStations, files, read_scenario
-from cpload.result import gap_between
-from cpload.scenario import Scenario
-from cpload.values import exact, whole
+from cpload.model.scenario import Scenario
+from cpload.solving.result import gap_between
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from cpload.errors import InputError, show
-from cpload.settings import usable_cores
+from cpload.base.errors import InputError, show
+from cpload.solving.settings import usable_cores
 from cpload.study.processes import Pool
 from cpload.study.runs import Job, Run, code_version
 

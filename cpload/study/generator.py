@@ -6,12 +6,12 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
-from cpload.errors import InputError
-from cpload.scenario import MAX_OPERATIONS, Key, Operation, Part, Scenario, Station
+from cpload.base.errors import InputError
+from cpload.base.values import exact, total
+from cpload.model.scenario import MAX_OPERATIONS, Key, Operation, Part, Scenario, Station
 from cpload.study.graphs import random_graph
 from cpload.study.recipe import MAX_GRAPH, Recipe
 from cpload.study.tooling import Step, add_tools, magazines
-from cpload.values import exact, total
 
 MONTH = 9600  # minutes in 20 shifts; the default period is a multiple of it
 LEAST_MEAN_VOLUME = 10  # under the default period, so that whole volumes stay near their ratios

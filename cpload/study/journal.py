@@ -7,7 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from cpload.errors import InputError
+from cpload.base.errors import InputError
 from cpload.formats.cells import guard, unguard
 from cpload.study.runs import STATUSES, Run
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
 
-from cpload.errors import InputError
-from cpload.scenario import MAX_OPERATIONS, MAX_STATIONS
-from cpload.values import MAX_COUNT, Number, exact, whole
+from cpload.base.errors import InputError
+from cpload.base.values import MAX_COUNT, Number, exact, whole
+from cpload.model.scenario import MAX_OPERATIONS, MAX_STATIONS
 
 Range = tuple[int, int]
 

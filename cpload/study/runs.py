@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from cpload import __version__
-from cpload.settings import Settings
+from cpload.solving.settings import Settings
 from cpload.study.cases import Case
 
 PROVEN = ("optimal", "infeasible")

@@ -15,8 +15,8 @@ from dataclasses import asdict, replace
 from functools import cache
 from typing import Any, BinaryIO
 
-from cpload.result import Result
-from cpload.scenario import Operation, Part, Scenario, Station
+from cpload.model.scenario import Operation, Part, Scenario, Station
+from cpload.solving.result import Result
 from cpload.study.runs import Job, Run
 
 WITHOUT_KERNELS = ("rules", "h1", "h2", "h3", "h4", "milp")
@@ -65,7 +65,8 @@ def _send(answers: BinaryIO, answer: object) -> None:
 @cache
 def _get_ready(method: str, sizing: bool) -> None:
     """Import and compile before the clock starts, so that a first run is timed like the others."""
-    packages = ["cpload.bounds"]
+    packages = ["cpload.solving"]
+    importlib.import_module("cpload.exact.simplex")
     if method in ("auto", "exact", "milp"):
         packages.append("cpload.exact")
     if method not in WITHOUT_KERNELS:
@@ -83,7 +84,7 @@ def _get_ready(method: str, sizing: bool) -> None:
 
 
 def _solve(scenario: Scenario, sizing: bool, **settings: Any) -> Result:
-    from cpload.solver import solve
+    from cpload.solving.solver import solve
 
     if sizing:
         from cpload.planning import size

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 
-import cpload.solver
+import cpload.solving.solver
 from cpload import Progress, read_scenario
 from cpload.cli.example import bundled
 from cpload.cli.root import NAMES, cli
@@ -51,9 +51,11 @@ def test_json_is_alone_on_stdout_and_equals_the_file():
 
 
 def test_options_reach_the_solver(monkeypatch):
-    seen, solve = {}, cpload.solver.solve
+    seen, solve = {}, cpload.solving.solver.solve
     monkeypatch.setattr(
-        cpload.solver, "solve", lambda line, **given: seen.update(given, line=line) or solve(line, **given)
+        cpload.solving.solver,
+        "solve",
+        lambda line, **given: seen.update(given, line=line) or solve(line, **given),
     )
     line = ["--stations", "3", "--slots", "5", "--period", "20.5", "--max-utilization", "0.9"]
     run(
@@ -103,7 +105,7 @@ def test_without_a_plan_there_is_still_json_but_no_table(options, status, code):
     ],
 )
 def test_bad_input_is_refused_before_the_solve(arguments, message, monkeypatch):
-    monkeypatch.setattr(cpload.solver, "solve", lambda *_, **__: pytest.fail("it was solved"))
+    monkeypatch.setattr(cpload.solving.solver, "solve", lambda *_, **__: pytest.fail("it was solved"))
     Path("plan.csv").write_text("kept")
     done = run("solve", *arguments, "--json")
     assert (done.exit_code, done.stdout) == (2, "") and message in done.stderr
@@ -111,7 +113,7 @@ def test_bad_input_is_refused_before_the_solve(arguments, message, monkeypatch):
 
 
 def test_one_failed_output_costs_nothing_else(monkeypatch):
-    solve = cpload.solver.solve
+    solve = cpload.solving.solver.solve
 
     def lose_the_folder(line, progress, **settings):
         Path("gone").rmdir()
@@ -119,7 +121,7 @@ def test_one_failed_output_costs_nothing_else(monkeypatch):
         return solve(line, **settings)
 
     Path("gone").mkdir()
-    monkeypatch.setattr(cpload.solver, "solve", lose_the_folder)
+    monkeypatch.setattr(cpload.solving.solver, "solve", lose_the_folder)
     done = run("solve", "line.toml", *QUICK, "--out", "gone/r.json", "--out", "r.csv")
     assert done.exit_code == 2 and "Routes" in done.stdout and Path("r.csv").exists()
     assert done.stderr.startswith("Compiling.\nError: gone/r.json")

@@ -20,10 +20,10 @@ STYLING = ("COLUMNS", "FORCE_COLOR", "TTY_COMPATIBLE", "TTY_INTERACTIVE")
 STUCK_ENGINE = """
 import threading, time
 from random import Random
-from cpload import portfolio
-from search import rules
+from cpload.solving import portfolio
+from search import paper
 def run(self, relaxation):
-    for _ in rules.best_strategy(self.board, Random(0)): pass
+    for _ in paper.best_strategy(self.board, Random(0)): pass
     threading.Thread(target=time.sleep, args=(600,)).start()
     print("searching", file=sys.stderr, flush=True)
     time.sleep(600)
@@ -93,7 +93,9 @@ def test_a_closed_pipe_is_quiet_and_keeps_the_status(flags):
 
 
 def test_a_crash_does_not_pass_for_a_proof():
-    status, _, err = finish(start(*SMALL, first="import cpload.solver; cpload.solver.solve = None"))
+    status, _, err = finish(
+        start(*SMALL, first="import cpload.solving.solver; cpload.solving.solver.solve = None")
+    )
     assert status == 70 and b"TypeError" in err
 
 

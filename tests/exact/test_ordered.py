@@ -6,17 +6,17 @@ import pytest
 from tiny import moved, optimum, random_start, tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station, check, solve
-from cpload.encode import Encoding
 from cpload.exact import model, objective, ordered, sat
-from cpload.scenario import OBJECTIVES
-from search import rules
+from cpload.model.scenario import OBJECTIVES
+from cpload.solving.encode import Encoding
+from search import paper
 from search.board import INFEASIBLE, Board
 
 
 def settle(encoding, *, workers=1, iterations=None, warm=False):
     board = Board(encoding.instance, 60, iterations)
     if warm:
-        list(rules.best_strategy(board, Random(0)))
+        list(paper.best_strategy(board, Random(0)))
     list(ordered.run(board, Random(0), workers=workers))
     return board
 

@@ -10,11 +10,11 @@ from ortools.linear_solver.python import model_builder_helper as solvers
 from tiny import moved, optimum, random_start, tiny_line
 
 from cpload import InputError, Operation, Part, Scenario, Station, solve
-from cpload.encode import Encoding
 from cpload.exact import printed, sat
-from cpload.exact.formulation import Formulation
 from cpload.formats import linear
-from cpload.scenario import OBJECTIVES
+from cpload.model.formulation import Formulation
+from cpload.model.scenario import OBJECTIVES
+from cpload.solving.encode import Encoding
 from search.board import INFEASIBLE, Board
 
 

@@ -5,9 +5,9 @@ import pytest
 from tiny import optimum, tiny_line
 
 from cpload import InputError, Operation, Part, Scenario, Station, check, group
+from cpload.model.scenario import OBJECTIVES
 from cpload.planning import splits
-from cpload.result import gap_between
-from cpload.scenario import OBJECTIVES
+from cpload.solving.result import gap_between
 
 QUICK = {"workers": 1, "time_limit": 60}
 

@@ -4,8 +4,8 @@ import pytest
 from tiny import moved, optimum, tiny_line, valid_plans
 
 from cpload import InputError, Operation, Part, Scenario, Station, check, size
+from cpload.model.scenario import OBJECTIVES
 from cpload.planning.lines import extended, shortened
-from cpload.scenario import OBJECTIVES
 
 QUICK = {"workers": 1, "time_limit": 60}
 

@@ -6,10 +6,10 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from cpload import Progress, Result, check
-from cpload.changes import moves_from, retooling_from
 from cpload.report import live
 from cpload.report.bars import bar
 from cpload.report.text import clean, number, percent
+from cpload.solving.changes import moves_from, retooling_from
 
 
 def squeezed(text):

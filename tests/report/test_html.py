@@ -11,10 +11,10 @@ import pytest
 from tiny import tiny_line, valid_plans
 
 from cpload import Result
+from cpload.model.scenario import OBJECTIVES
 from cpload.report.html import dumps_html
 from cpload.report.page import POLICY
 from cpload.report.svg import Axis
-from cpload.scenario import OBJECTIVES
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 needs_chromium = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium")

@@ -6,7 +6,7 @@ import pytest
 
 from cpload import read_plan
 from cpload.report.files import dumps_json, write_result
-from cpload.result import Move, Retooling
+from cpload.solving.result import Move, Retooling
 
 
 def written(result, path):

@@ -6,8 +6,8 @@ import pytest
 from tiny import random_start, tiny_line
 
 from cpload import Operation, Part, Scenario, Station
-from cpload.encode import Encoding
-from cpload.scenario import OBJECTIVES
+from cpload.model.scenario import OBJECTIVES
+from cpload.solving.encode import Encoding
 from search.local import state
 from search.local.energy import wander
 from search.starts import first_guess

@@ -5,7 +5,7 @@ import pytest
 from tiny import optimum, tiny_line
 
 from cpload import Operation, Part, Scenario, Station, check
-from cpload.encode import Encoding
+from cpload.solving.encode import Encoding
 from search import bounds
 from search.board import INFEASIBLE, Board
 from search.stationwise.beam import Beam

@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from cpload import Operation, Part, Scenario, Station
-from cpload.encode import Encoding
+from cpload.solving.encode import Encoding
 from search.board import Board
 from search.schedule import run_lanes, sharing
 

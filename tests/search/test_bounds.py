@@ -4,8 +4,8 @@ from random import Random
 import pytest
 from tiny import optimum, tiny_line
 
-from cpload.encode import Encoding
-from cpload.scenario import OBJECTIVES
+from cpload.model.scenario import OBJECTIVES
+from cpload.solving.encode import Encoding
 from search import bounds, packing
 from search.board import INFEASIBLE, Board
 

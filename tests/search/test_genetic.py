@@ -4,7 +4,7 @@ import numpy as np
 from tiny import tiny_line
 
 from cpload import Operation, Part, Scenario, Station, solve
-from cpload.encode import Encoding
+from cpload.solving.encode import Encoding
 from search.board import Board
 from search.genetic.evolution import Evolution
 from search.genetic.operators import cross

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from cpload import InputError, write_scenario
-from cpload.settings import Settings
+from cpload.solving.settings import Settings
 from cpload.study.cases import Case
 from cpload.study.dispatch import run_on_cluster
 from cpload.study.generator import generate

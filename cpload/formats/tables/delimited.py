@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from itertools import islice
 
-from cpload.errors import InputError
+from cpload.base.errors import InputError
 from cpload.formats.tables.headers import is_known
 from cpload.formats.tables.sheet import ERROR_VALUES, Cell, Row, Sheet, check_size, error_cell
 

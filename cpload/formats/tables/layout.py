@@ -5,7 +5,7 @@ import re
 import shlex
 from collections.abc import Iterator
 
-from cpload.errors import InputError, show, suggest
+from cpload.base.errors import InputError, show, suggest
 from cpload.formats.tables import vocabulary as known
 from cpload.formats.tables.headers import Header, header, key_of
 from cpload.formats.tables.names import Names, items_in, loose

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cpload.errors import InputError
+from cpload.base.errors import InputError
 from cpload.formats.tables.headers import Header
 from cpload.formats.tables.names import Names
 from cpload.formats.tables.sheet import Row, Sheet, shown

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
-from cpload.errors import InputError, show, suggest
+from cpload.base.errors import InputError, show, suggest
 from cpload.formats.cells import unguard
 from cpload.formats.tables.sheet import Broken, Cell, Figure, shown
 from cpload.formats.tables.vocabulary import NOTHING

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
+from cpload.base.values import exact, whole
 from cpload.formats.tables.sheet import Broken, Cell, Figure, Row, shown
 from cpload.formats.tables.table import Table
 from cpload.formats.tables.vocabulary import SECONDS
-from cpload.values import exact, whole
 
 IN_SECONDS: dict[str, Fraction | int] = {
     "ms": Fraction(1, 1000),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 from cpload.formats.cells import unguard
 from cpload.formats.tables.headers import Header, key_of
 from cpload.formats.tables.names import Names, name_in
@@ -11,7 +11,7 @@ from cpload.formats.tables.rows import is_total
 from cpload.formats.tables.sheet import Cell, Row, Sheet
 from cpload.formats.tables.table import Table, assign, find_table, likely_header, listing, load_sheets
 from cpload.formats.tables.vocabulary import ROLES, STATION
-from cpload.scenario import Key, Scenario
+from cpload.model.scenario import Key, Scenario
 
 _ROLES = {"part": ROLES["part"], "operation": ROLES["operation"], "station": STATION}
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 from cpload.formats.source import check_count
 from cpload.formats.tables import sides
 from cpload.formats.tables.links import Links, add_arcs, own_links
@@ -14,7 +14,7 @@ from cpload.formats.tables.rows import sort_rows
 from cpload.formats.tables.sheet import Broken, Cell, Row
 from cpload.formats.tables.table import Table
 from cpload.formats.tables.times import read_times
-from cpload.scenario import Operation, Part
+from cpload.model.scenario import Operation, Part
 
 
 @dataclass

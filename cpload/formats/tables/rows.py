@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 from cpload.formats.tables import vocabulary as known
 from cpload.formats.tables.headers import header, words_of
 from cpload.formats.tables.layout import LISTS

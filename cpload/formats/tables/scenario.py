@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 from cpload.formats import files
 from cpload.formats.source import Draft, counted
 from cpload.formats.tables import sides
@@ -16,7 +16,7 @@ from cpload.formats.tables.routing import Routing
 from cpload.formats.tables.sheet import Sheet, shown
 from cpload.formats.tables.table import Chosen, Table, listing, load_sheets, parse_columns
 from cpload.formats.tables.vocabulary import COUNTERS, ROLES, SIDE_SHEETS
-from cpload.scenario import Part
+from cpload.model.scenario import Part
 
 
 def read_tables(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from cpload.errors import InputError, show
-from cpload.scenario import MAX_OPERATIONS
+from cpload.base.errors import InputError, show
+from cpload.model.scenario import MAX_OPERATIONS
 
 MAX_ROWS = 5 * MAX_OPERATIONS
 MAX_COLUMNS = 1_000

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from cpload.errors import InputError, show, suggest
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import exact
 from cpload.formats.document import check_format
 from cpload.formats.tables.headers import key_of
 from cpload.formats.tables.names import Names, name_in
@@ -14,8 +15,7 @@ from cpload.formats.tables.sheet import Cell, Row, Sheet, shown
 from cpload.formats.tables.table import Table, assign, find_table, likely_header, listing
 from cpload.formats.tables.times import Times
 from cpload.formats.tables.vocabulary import SIDE_SHEETS
-from cpload.scenario import OBJECTIVES, Station
-from cpload.values import exact
+from cpload.model.scenario import OBJECTIVES, Station
 
 SETTINGS = ("format", "name", "period", "objective", "max_utilization")
 

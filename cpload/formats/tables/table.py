@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cpload.errors import InputError, show, suggest
+from cpload.base.errors import InputError, show, suggest
 from cpload.formats import files
 from cpload.formats.tables.headers import Header, header, is_known, key_of
 from cpload.formats.tables.sheet import Cell, Figure, Row, Sheet, check_size, letters, shown

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cpload.errors import show
+from cpload.base.errors import show
 from cpload.formats.tables.numbers import IN_SECONDS, Numbers
 from cpload.formats.tables.sheet import Row, shown
 from cpload.formats.tables.table import Table

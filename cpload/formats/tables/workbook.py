@@ -13,7 +13,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import range_boundaries
 
-from cpload.errors import InputError
+from cpload.base.errors import InputError
 from cpload.formats.tables.sheet import (
     MAX_COLUMNS,
     Broken,

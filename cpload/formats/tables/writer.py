@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 from cpload.formats.cells import guard
 from cpload.formats.document import FORMAT, digits
 from cpload.formats.tables.names import items_in, loose, name_in, quote
 from cpload.formats.tables.rows import mentions_total
 from cpload.formats.tables.sheet import ERROR_VALUES
 from cpload.formats.tables.vocabulary import NOTHING
-from cpload.scenario import Part, Scenario
+from cpload.model.scenario import Part, Scenario
 
 MAX_CELL = 32_767
 

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from cpload.plan import Assignment, Plan
-from cpload.scenario import Scenario
+from cpload.model.plan import Assignment, Plan
+from cpload.model.scenario import Scenario
 
 FORMAT = 1
 

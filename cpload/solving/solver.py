@@ -5,17 +5,17 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 
-from cpload.bounds.causes import plain_cause
-from cpload.bounds.lp import Relaxation
-from cpload.changes import moves_from, retooling_from
-from cpload.encode import Encoding
-from cpload.errors import InputError
-from cpload.plan import Assignment, Plan, check
-from cpload.portfolio import Portfolio
-from cpload.result import Progress, Result, gap_between
-from cpload.scenario import Scenario
-from cpload.settings import Settings
-from cpload.values import Number
+from cpload.base.errors import InputError
+from cpload.base.values import Number
+from cpload.model.plan import Assignment, Plan, check
+from cpload.model.scenario import Scenario
+from cpload.solving.causes import plain_cause
+from cpload.solving.changes import moves_from, retooling_from
+from cpload.solving.encode import Encoding
+from cpload.solving.lp import Relaxation
+from cpload.solving.portfolio import Portfolio
+from cpload.solving.result import Progress, Result, gap_between
+from cpload.solving.settings import Settings
 from search.board import INFEASIBLE, Board
 from search.instance import Stations
 

@@ -7,9 +7,9 @@ from collections.abc import Generator, Iterator
 from fractions import Fraction
 from random import Random
 
-from cpload.encode import Encoding
-from cpload.scenario import Operation, Part, Scenario
-from cpload.values import LARGEST, MAX_COUNT, total
+from cpload.base.values import LARGEST, MAX_COUNT, total
+from cpload.model.scenario import Operation, Part, Scenario
+from cpload.solving.encode import Encoding
 from search.board import Board
 
 TIME_SHARE = 0.15  # of what is left of the time limit
@@ -128,8 +128,8 @@ def bundled(scenario: Scenario) -> Scenario:
 def _solve(
     scenario: Scenario, board: Board, deadline: float
 ) -> Generator[None, None, tuple[float, float] | None]:
-    from cpload.bounds import simplex
-    from cpload.exact.formulation import Formulation, terms_in
+    from cpload.exact import simplex
+    from cpload.model.formulation import Formulation, terms_in
 
     def stop() -> bool:
         return board.done or time.monotonic() >= deadline

@@ -8,10 +8,10 @@ from functools import partial
 from itertools import takewhile
 from random import Random
 
-from cpload.bounds.lp import Relaxation
-from cpload.encode import Encoding
-from cpload.settings import Settings, usable_cores
-from search import bounds, compiled, fill, rules
+from cpload.solving.encode import Encoding
+from cpload.solving.lp import Relaxation
+from cpload.solving.settings import Settings, usable_cores
+from search import bounds, compiled, fill, paper
 from search.board import Board, Engine
 from search.homing import without_idle_moves
 from search.instance import Stations
@@ -53,9 +53,9 @@ class Portfolio:
             )
         elif self.method in ("rules", "h1", "h2", "h3", "h4"):
             chosen = (1, 2, 3, 4) if self.method == "rules" else (int(self.method[1]),)
-            self._stage(in_turn(partial(rules.best_strategy, rules=chosen), relaxation.run, bounds.averages))
+            self._stage(in_turn(partial(paper.best_strategy, rules=chosen), relaxation.run, bounds.averages))
         else:
-            cheap = [for_a_while(rules.best_strategy, 0.15), relaxation.run, bounds.averages]
+            cheap = [for_a_while(paper.best_strategy, 0.15), relaxation.run, bounds.averages]
             if self.method == "auto" and not any(self.instance.homes):  # it would ignore the start plan
                 cheap.append(for_a_while(fill.run, 0.15, FILL_SECONDS * (1 + self.instance.size / 10_000)))
             self._stage(in_turn(*cheap, for_a_while(bounds.structure, 0.1)))

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from cpload.errors import show
-from cpload.scenario import Operation, Part, Scenario, Station
-from cpload.values import total
+from cpload.base.errors import show
+from cpload.base.values import total
+from cpload.model.scenario import Operation, Part, Scenario, Station
 
 MAX_NAMES = 6
 

@@ -10,8 +10,8 @@ from functools import cached_property
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
-from cpload.errors import InputError, show, suggest
-from cpload.values import Number, exact, label, labels, listed, repeated, text, total, whole
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import Number, exact, label, labels, listed, repeated, text, total, whole
 
 if TYPE_CHECKING:
     import networkx as nx

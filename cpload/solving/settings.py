@@ -4,8 +4,8 @@ import math
 import os
 from dataclasses import dataclass
 
-from cpload.errors import InputError, show, suggest
-from cpload.values import whole
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import whole
 
 METHODS = ("auto", "exact", "ga", "rules", "h1", "h2", "h3", "h4", "milp", "restarts")
 MAX_WORKERS = 256

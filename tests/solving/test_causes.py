@@ -2,8 +2,8 @@ import pytest
 from tiny import tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station
-from cpload.bounds.causes import plain_cause
-from cpload.scenario import OBJECTIVES
+from cpload.model.scenario import OBJECTIVES
+from cpload.solving.causes import plain_cause
 
 
 def test_a_cause_is_given_only_where_brute_force_finds_no_plan():

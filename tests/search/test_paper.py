@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from cpload import Operation, Part, Scenario, Station, solve
-from cpload.encode import Encoding
+from cpload.solving.encode import Encoding
 from search import bounds, fill
 from search.board import Board
 

@@ -4,11 +4,12 @@ import pytest
 from tiny import optimum, tiny_line
 
 from cpload import Operation, Part, Scenario, Station
-from cpload.bounds import lp, simplex
-from cpload.encode import Encoding
-from cpload.exact.formulation import Formulation
+from cpload.exact import simplex
 from cpload.exact.sat import finish
-from cpload.scenario import OBJECTIVES
+from cpload.model.formulation import Formulation
+from cpload.model.scenario import OBJECTIVES
+from cpload.solving import lp
+from cpload.solving.encode import Encoding
 from search.board import Board
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
-from cpload.errors import InputError, show
+from cpload.base.errors import InputError, show
 
 Number = int | float | str | Decimal | Fraction
 

@@ -1,8 +1,8 @@
 """What the shop floor must do to get from a start plan to a new one."""
 
-from cpload.plan import Assignment, Plan
-from cpload.result import Move, Retooling
-from cpload.scenario import Scenario
+from cpload.model.plan import Assignment, Plan
+from cpload.model.scenario import Scenario
+from cpload.solving.result import Move, Retooling
 
 
 def moves_from(start: Assignment, plan: Plan) -> tuple[Move, ...]:

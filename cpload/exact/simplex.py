@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 
 from ortools.linear_solver.python import model_builder_helper as glop
 
-from cpload.exact.formulation import Formulation
+from cpload.model.formulation import Formulation
 from search.schedule import in_background
 
 MAX_WORK = 2  # GLOP's deterministic time

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from cpload.scenario import Key, Scenario
+from cpload.model.scenario import Key, Scenario
 
 Rational = int | Fraction
 Terms = list[tuple[Rational, int]]

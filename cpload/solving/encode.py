@@ -5,8 +5,8 @@ from collections import Counter
 from fractions import Fraction
 from itertools import pairwise
 
-from cpload.plan import Assignment
-from cpload.scenario import Key, Operation, Part, Scenario
+from cpload.model.plan import Assignment
+from cpload.model.scenario import Key, Operation, Part, Scenario
 from search.instance import Instance, Stations
 
 MAX_LEVEL = 1 << 48  # levels stay exact in doubles, and their sums in 64 bits

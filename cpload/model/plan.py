@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cpload.errors import show, suggest
-from cpload.scenario import Key, Operation, Part, Scenario, Station
-from cpload.values import total
+from cpload.base.errors import show, suggest
+from cpload.base.values import total
+from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 
 Assignment = Mapping[Key, str]
 """The station of each (part, operation)."""

@@ -1,1 +1,0 @@
-"""Bounds that need the scenario itself: the LP relaxation, and plain causes of infeasibility."""
