@@ -21,6 +21,15 @@ _compiling = threading.Event()
 _lock = threading.Lock()
 
 
+def _known(**options: bool) -> dict[str, Any]:
+    """Those of these undocumented options that this numba has. Without them, kernels are only slower."""
+    with suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+    return {}
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. Kernels allocate nothing, so they count no references.
 
@@ -30,15 +39,16 @@ def kernel(function: Function) -> Function:
 
     sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):x}"
-    options: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+    options = {"nogil": True, "error_model": "numpy", **_known(_nrt=False)}
     try:
         compiled: Any = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder is writable
         return cast(Function, numba.njit(**options)(function))
     # Before it loads cached code, numba imports its whole compiler and SciPy, which takes longer than most
-    # solves. Kernels call none of it, so go straight to the loading where this numba allows.
-    with suppress(AttributeError):
-        compiled._cache.load_overload = compiled._cache._load_overload
+    # solves. Code that counts no references calls none of it, so skip that where this numba allows.
+    if "_nrt" in options:
+        with suppress(AttributeError):
+            compiled._cache.load_overload = compiled._cache._load_overload
     return compiled
 
 
@@ -46,13 +56,8 @@ def step(function: Function) -> Function:
     """Compile a function that only kernels call, into its caller."""
     import numba
 
-    options: dict[str, Any] = {
-        "_nrt": False,
-        "error_model": "numpy",
-        "no_cpython_wrapper": True,
-        "no_cfunc_wrapper": True,
-    }
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    options = _known(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 def warm_up(*modules: str) -> None:

@@ -1,0 +1,99 @@
+"""What `search.compiled` relies on in numba. These fail when a new numba changes it."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import search
+
+CALLEE = """
+from search.compiled import step
+
+@step
+def first(values):
+    return values[0] + {}
+"""
+CALLER = """
+import numpy as np
+from callee import first
+from search import compiled
+
+@compiled.kernel
+def run(values):
+    return first(values[1:])
+
+def warm_up():
+    global value, noticed
+    value, noticed = run(np.arange(3)), compiled._compiling.is_set()
+"""
+PROGRAM = """
+import json, sys
+from search import compiled
+{}
+compiled.ANNEALER = compiled.BEAM = "caller"
+compiled.warm_up()
+import caller
+print(json.dumps(dict(
+    value=caller.value,
+    compiled=caller.noticed,
+    started_up="numba.np.linalg" in sys.modules,
+    options=[caller.run.targetoptions, caller.first.targetoptions],
+), default=str))
+"""
+CHANGES = {
+    "no options": "compiled._known = lambda **options: {}",
+    "no shortcut": """
+from numba.core.caching import Cache
+load = Cache._load_overload
+del Cache._load_overload
+Cache.load_overload = lambda self, signature, context: context.refresh() or load(self, signature, context)
+""",
+}
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """Run a small kernel in a new process, with a cache that lasts for the test."""
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    (tmp_path / "caller.py").write_text(CALLER)
+    paths = {"PYTHONPATH": str(Path(search.__file__).parents[1]), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+
+    def run(change=""):
+        command = [sys.executable, "-B", "-c", PROGRAM.format(change)]
+        return json.loads(subprocess.check_output(command, cwd=tmp_path, env=os.environ | paths))
+
+    return run
+
+
+def test_numba_takes_the_undocumented_options_and_skips_its_start_up(launch):
+    cold, warm = launch(), launch()
+    of_kernel, of_step = cold["options"]
+    assert "_nrt" in of_kernel
+    assert {"_nrt", "forceinline", "no_cpython_wrapper", "no_cfunc_wrapper"} <= of_step.keys()
+    assert (cold["value"], cold["compiled"], cold["started_up"]) == (2, True, True)
+    assert (warm["value"], warm["compiled"], warm["started_up"]) == (2, False, False)
+
+
+def test_an_edit_to_a_step_in_another_file_is_compiled(launch, tmp_path):
+    launch()
+    (tmp_path / "callee.py").write_text(CALLEE.format(5))
+    assert launch()["value"] == 6
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_kernels_still_run_and_load_on_a_numba_that_has_changed(launch, change):
+    launch(CHANGES[change])
+    warm = launch(CHANGES[change])
+    assert (warm["value"], warm["compiled"], warm["started_up"]) == (2, False, True)
+
+
+def test_an_option_that_numba_lacks_is_left_out(monkeypatch):
+    from search.compiled import _known
+
+    assert _known(nogil=True, made_up=True) == {"nogil": True}
+    monkeypatch.setitem(sys.modules, "numba.core.cpu", None)
+    assert _known(nogil=True) == {}
