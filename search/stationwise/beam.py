@@ -11,9 +11,13 @@ from search.stationwise.question import Question
 from search.stationwise.state import line_of
 from search.stationwise.sweep import BACKWARD, FORWARD, NARROWER_END, Outcome, Sweep
 
-FIRST_WIDTH, GROWTH = 4, 1.7
-MAX_BYTES = 150 << 20  # in the layers of one sweep
-MAX_MISSES = 2  # costs tried in vain at one width, before the one just below the best plan
+FIRST_WIDTH, GROWTH = 4, 1.7  # slower growth draws more priorities, faster reaches a proof sooner
+MAX_BYTES = 150 << 20  # in the layers of one sweep: memory, or width
+SPARE_LAYERS, STATE_BYTES = 12, 20  # counted beside the stations' layers and a state's bits: safety, or width
+MAX_MISSES = 2  # costs tried in vain at one width before the one just below the best plan: leaps, or steps
+QUESTIONS = 8  # remembered: memory, or deriving their bounds again
+LOYALTY = 2  # extra lots for the way that last found a plan: use it, or try the others
+EXTRA_ROUNDS = 3  # under `iterations`, beyond one for each doubling of them: strength, or time
 
 
 class Beam:
@@ -21,8 +25,8 @@ class Beam:
 
     def __init__(self, instance: Instance) -> None:
         self.lines = [line_of(instance, forward=forward) for forward in (True, False)]
-        self.question = lru_cache(8)(partial(Question, instance))
-        self.widest = MAX_BYTES // ((instance.stations + 12) * (20 + instance.size // 8))
+        self.question = lru_cache(QUESTIONS)(partial(Question, instance))
+        self.widest = MAX_BYTES // ((instance.stations + SPARE_LAYERS) * (STATE_BYTES + instance.size // 8))
         self.ways = [FORWARD] if instance.interchangeable else [FORWARD, BACKWARD, NARROWER_END]
         self.winner = self.ways[-1]  # the way that last found a plan
         self._width, self._rounds = float(FIRST_WIDTH), 0
@@ -32,7 +36,7 @@ class Beam:
         """Runs until the board is done, or to a width that is in proportion to `board.iterations`."""
         while not board.done:
             with self._lock:
-                if board.iterations and self._rounds > 3 + board.iterations.bit_length():
+                if board.iterations and self._rounds > EXTRA_ROUNDS + board.iterations.bit_length():
                     return
                 width = int(self._width)
                 self._width, self._rounds = min(self.widest, self._width * GROWTH), self._rounds + 1
@@ -48,7 +52,7 @@ class Beam:
         """Look for a plan of this cost or less. Returns whether the question is now settled."""
         question, outcome = self.question(cost), Outcome(None, proven=True)
         if not question.hopeless:
-            way = rng.choice([*self.ways, self.winner, self.winner])
+            way = rng.choice(self.ways + [self.winner] * LOYALTY)
             sweep = Sweep(question, self.lines, width, rng).run(way)
             try:
                 while cost < board.cost and (board.bound is None or board.bound <= cost):

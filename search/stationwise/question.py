@@ -10,7 +10,11 @@ from search.board import INFEASIBLE
 from search.instance import Instance
 from search.stationwise.state import Task
 
-RESIZINGS = 3
+RESIZINGS = 3  # bin-packing measures that every load is tested by: fewer dead ends, or quicker steps
+AWKWARDNESS = (-1, 1)  # its weight, in powers of ten of the slack: well filled stations, or an easy rest
+NOISE = 0.3  # on the order of the operations: varied sweeps, or greedy ones
+TIGHTNESS_POWER = 8  # the higher, the tighter a measure must be before bulky operations go first
+URGENCY = 2  # the value of having much work behind it: more choice for later stations, or easier sizes
 
 Taste = tuple[np.ndarray, np.ndarray]
 """An order and a value of the operations."""
@@ -45,21 +49,20 @@ class Question:
         """For each end of the line: work first, then a random blend of what makes an operation awkward."""
         instance, work = self.instance, np.array(self.instance.work)
         slack = abs(instance.total_work - sum(self.least if self.lean else self.most))
-        scale = (1 + slack) * 10 ** rng.uniform(-1, 1)
+        scale = (1 + slack) * 10 ** rng.uniform(*AWKWARDNESS)
         share = work / max(1, *self.most)
-        noise = 1 + 0.3 * np.random.default_rng(rng.getrandbits(32)).random(instance.size)
+        noise = 1 + NOISE * np.random.default_rng(rng.getrandbits(32)).random(instance.size)
         long, few, early, bulky = (rng.random() ** 2 for _ in range(4))
         awkward = long * share**2 - few * share.mean() / 2
         for sizes, rooms in zip(self.sizes, self.rooms, strict=True):
             tightness = min(1.0, sizes.sum() / max(1, rooms.sum()))
-            awkward = awkward + bulky * tightness**8 * sizes / max(1, rooms.mean())
+            awkward = awkward + bulky * tightness**TIGHTNESS_POWER * sizes / max(1, rooms.mean())
         tastes = []
         for tails in (instance.tails, instance.heads):
             urgent = early * np.array(tails) / max(1, *tails)
             order = np.argsort(-(long * share + urgent) * noise, kind="stable")
-            tastes.append(
-                (order, (-work if self.lean else work) + scale * (awkward + 2 * urgent * share.mean()))
-            )
+            bonus = scale * (awkward + URGENCY * urgent * share.mean())
+            tastes.append((order, (-work if self.lean else work) + bonus))
         return tastes
 
     def task(self, empty: range, end: int, taste: Taste, quota: int, steps: int) -> Task:

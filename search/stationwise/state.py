@@ -9,7 +9,10 @@ from search.arrays import bit_rows, flat
 from search.instance import Instance
 from search.reach import closure
 
-MAX_SUM_WORDS = 512  # on a station that holds more than 64 times this, subset sums are not tracked
+MAX_SUM_WORDS = 512  # of 64 loads each: wider subset sums cost more than they cut off, and are not tracked
+OPEN, LISTED, DONE = range(3)  # an operation's status; DONE also while it is part of the load under way
+ONE, ALL = np.uint64(1), np.uint64(2**64 - 1)
+NOWHERE = 1 << 61  # a load that nothing reaches
 
 
 class Line(NamedTuple):
@@ -59,19 +62,21 @@ class Layer(NamedTuple):
         return Layer(self.done[states].copy(), self.score[states].copy(), self.parent[states].copy())
 
 
-TALLY = np.dtype([("count", np.int64), ("steps", np.int64), ("dropped", np.int64), ("floor", np.float64)])
-ITEM = np.dtype([(name, np.int64) for name in ("op", "past", "total")])
-FRAME = np.dtype([(name, np.int64) for name in ("item", "load", "least", "used", "taken")])
+# The new layer's states, the steps spent, whether any load was left out, the candidates, the least score kept
+TALLY = np.dtype([*[(name, np.int64) for name in ("count", "steps", "dropped", "listed")], ("floor", float)])
+# A candidate, the one that freed it, its next link in `frees`, the end of its run, the work from here on
+ITEM = np.dtype([(name, np.int64) for name in ("op", "parent", "link", "past", "total")])
+# The candidate at hand; the work, slots and least undominated load before it; and what was decided
+CHOICE = np.dtype([(name, np.int64) for name in ("item", "load", "used", "least", "op", "taken")])
 
 
 class Scratch(NamedTuple):
-    tally: np.ndarray  # one record of TALLY; a state that scores below `floor` is dropped
+    tally: np.ndarray  # one record of TALLY
     table: np.ndarray  # a hash table of the new layer's states
     status: np.ndarray  # by operation
-    head: np.ndarray
+    head: np.ndarray  # by operation: the work on the longest path of candidates to it
     items: np.ndarray  # records of ITEM: the candidates for the station
-    frames: np.ndarray  # records of FRAME: the choices made so far
-    stack: np.ndarray
+    choices: np.ndarray  # records of CHOICE: the load under way
     sums: np.ndarray  # [item, word]: the loads that the candidates from this one on can add
     held: np.ndarray  # by tag
     left: np.ndarray  # by measure
@@ -90,8 +95,7 @@ def scratch_for(line: Line, states: int, most: int, measures: int) -> Scratch:
         np.zeros(size, np.uint8),
         np.zeros(size, np.int64),
         np.zeros(size, ITEM),
-        np.zeros(size, FRAME),
-        np.zeros((size, 2), np.int64),
+        np.zeros(size, CHOICE),
         np.zeros((size, words if words <= MAX_SUM_WORDS else 0), np.uint64),
         np.zeros(len(line.tag_slots), np.int64),
         np.zeros(measures, np.int64),

@@ -1,6 +1,6 @@
 """One sweep: load the stations from the ends of the line inwards, keeping the best states each time."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -11,10 +11,15 @@ from search.stationwise.question import Question
 from search.stationwise.state import Layer, Line, empty_layer, scratch_for
 
 FORWARD, BACKWARD, NARROWER_END = range(3)  # the ways to sweep
-QUOTA, STEPS = 12, 600  # loads and steps for each state of a full beam
-SLICE = 400_000  # steps between two looks at the board
-MAX_STEPS = 8_000_000  # on one state
-SAMPLE = 8  # states from which the narrower end is judged
+QUOTA, STEPS = 12, 600  # loads and steps for each state of a full beam: better loads, or wider beams sooner
+SLICE = 400_000  # steps between two looks at the board: less overhead, or a quicker stop
+MAX_STEPS = 8_000_000  # on one state: more allow harder proofs, but nothing can stop them midway
+PROOF_WIDTHS, PROOF_STATES = 3, 100  # a layer is kept whole up to widths + states: earlier proofs, or speed
+PROOF_EFFORT, PROOF_STEPS = 6, 20_000  # and up to so many times a full beam's steps, plus so many
+SPARE_STATES = 100  # in the buffer beyond that: memory, or fewer loads lost to a full buffer
+SAMPLE = 8  # states from which the narrower end is judged: a surer choice, or a cheaper one
+PROBE_STEPS, PROBE_GROWTH, MAX_PROBE = 500, 20, 20_000  # on each: at first, by width, at most; likewise
+STATE_STEPS = 1000  # that weigh as much as one more load there: prefer the narrower end, or the quicker
 UNLIMITED = 1 << 60
 
 
@@ -28,8 +33,9 @@ class Sweep:
         self.question, self.instance, self.width = question, question.instance, width
         self.lines, self.tastes = lines, question.tastes(rng)  # both by end
         self.empty = range(self.instance.stations)
-        self.buffer = empty_layer(self.instance, 3 * width + 200)
-        self.scratch = scratch_for(lines[0], 3 * width + 200, max(question.most), len(question.sizes))
+        self.whole = PROOF_WIDTHS * width + PROOF_STATES
+        self.buffer = empty_layer(self.instance, self.whole + SPARE_STATES)
+        self.scratch = scratch_for(lines[0], len(self.buffer.score), max(question.most), len(question.sizes))
         self.tally = self.scratch.tally[0]
 
     def run(self, way: int) -> Generator[None, None, Outcome]:
@@ -46,19 +52,17 @@ class Sweep:
             self.empty = self.empty[:-1] if end else self.empty[1:]
         return Outcome(self._plan(layers, stations), proven=False)
 
-    def _expand(
-        self, layer: Layer, end: int, quota: int, steps: int, enough: int
-    ) -> Generator[None, None, None]:
+    def _expand(self, layer: Layer, end: int, quota: int, steps: int, enough: int) -> Iterator[None]:
         """Fill the buffer from the layer. Yields between slices, and whenever it holds enough states."""
         task = self.question.task(self.empty, end, self.tastes[end], quota, min(MAX_STEPS, steps))
-        self.scratch.table[:], self.scratch.tally[0], state = 0, (0, 0, 0, -np.inf), 0
+        self.scratch.table[:], self.scratch.tally[0], state = 0, (0, 0, 0, 0, -np.inf), 0
         while state < len(layer.score):
             state = expand(self.lines[end], task, layer, state, self.buffer, self.scratch, enough, SLICE)
             yield
 
     def _every_state(self, layer: Layer, end: int) -> Generator[None, None, Layer | None]:
         """The whole next layer, or None if it is too wide."""
-        budget, most = 6 * STEPS * self.width + 20_000, 3 * self.width + 100
+        budget, most = PROOF_EFFORT * STEPS * self.width + PROOF_STEPS, self.whole
         for _ in self._expand(layer, end, UNLIMITED, budget, most):
             if self.tally["dropped"] or self.tally["steps"] > budget or self.tally["count"] >= most:
                 return None
@@ -73,11 +77,8 @@ class Sweep:
                 kept = self._best(self.width)
                 for column, values in zip(self.buffer, kept, strict=True):
                     column[: self.width] = values
-                self.scratch.table[:], self.tally["count"], self.tally["floor"] = (
-                    0,
-                    self.width,
-                    kept.score[-1],
-                )
+                self.scratch.table[:] = 0
+                self.tally["count"], self.tally["floor"] = self.width, kept.score[-1]
             yield
         return self._best(self.width)
 
@@ -87,9 +88,10 @@ class Sweep:
     def _narrower_end(self, layer: Layer) -> Generator[None, None, int]:
         """The end at which a few of the states have fewer loads to choose from."""
         sample, sizes = layer.take(slice(None, None, 1 + len(layer.score) // SAMPLE)), []
+        steps = min(MAX_PROBE, PROBE_STEPS + PROBE_GROWTH * self.width)
         for end in (FORWARD, BACKWARD):
-            yield next(self._expand(sample, end, UNLIMITED, min(20_000, 500 + 20 * self.width), UNLIMITED))
-            sizes.append((self.tally["dropped"], self.tally["count"] + self.tally["steps"] / 1000))
+            yield next(self._expand(sample, end, UNLIMITED, steps, UNLIMITED))
+            sizes.append((self.tally["dropped"], self.tally["count"] + self.tally["steps"] / STATE_STEPS))
         return sizes.index(min(sizes))
 
     def _plan(self, layers: list[Layer], stations: list[int]) -> list[int]:
