@@ -7,17 +7,23 @@ bitsets, near each part's fair share, picks one whose tools fit.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from random import Random
 
 from search.board import Board
 from search.bounds import level_span
 from search.instance import Instance
 
-MAX_BITS = 1 << 18  # wider sums are searched on a coarser grain
-MAX_CELLS = 1 << 27  # bits in all of one station's bitsets
-WALKS = 6
-PATIENCE = 250  # stations loaded in vain, on a line of a few parts
+MAX_BITS = 1 << 18  # wider sums are searched on a coarser grain: exact loads, or speed
+MAX_CELLS = 1 << 27  # bits in all of one station's bitsets: exact loads, or memory
+MAX_STRANDS = 400  # beyond which neighbours are joined: more sums to reach, or fewer bitsets
+REACH = 60  # cuts on offer to either side of the fair ones, over all parts: more sums, or even progress
+WALKS = 6  # tried for a load whose tools fit: fewer retreats, or quicker ones
+JITTER, SHARED_JITTER = 0.3, 4  # cuts that a walk strays, in each part and over all: variety, or fair shares
+PATIENCE, LEAST_PATIENCE = 250, 4  # stations loaded in vain: an exact plan, or time for other engines
+CROWDED = 25  # operations a station, beyond which each costs more and patience shrinks: the same trade
+INEXACT_PATIENCE = 2  # the same for the nearest loads, in lengths of the line
+RETREAT_RATE = 0.7  # the higher, the fewer stations a retreat undoes: less lost work, or a surer way out
 
 
 def run(board: Board, rng: Random) -> Iterator[None]:
@@ -31,26 +37,25 @@ def run(board: Board, rng: Random) -> Iterator[None]:
         return
     filler = _Filler(instance, rng)
     trail = [[0] * len(filler.orders)]  # how far each part has come after each station
-    patience = 4 + PATIENCE * 100 // max(100, instance.size // instance.stations * 4)
+    patience = LEAST_PATIENCE + PATIENCE * CROWDED // max(CROWDED, instance.size // instance.stations)
     exact = True
     while len(trail) <= instance.stations:
         cuts = filler.load(len(trail) - 1, trail[-1], exact)
         if cuts is not None:
             trail.append(cuts)
         else:
-            back = min(len(trail) - 1, 1 + int(rng.expovariate(0.7)))
+            back = min(len(trail) - 1, 1 + int(rng.expovariate(RETREAT_RATE)))
             patience -= back + 1
             del trail[len(trail) - back :]
             if patience < 0:
                 if not exact:
                     return
-                exact, patience = False, 2 * instance.stations  # settle for the nearest loads
+                exact, patience = False, INEXACT_PATIENCE * instance.stations  # settle for the nearest loads
         yield
     at = [0] * instance.size
     for station in range(instance.stations):
-        for order, first, last in zip(filler.orders, trail[station], trail[station + 1], strict=True):
-            for op in order[first:last]:
-                at[op] = station
+        for op in filler.between(trail[station], trail[station + 1]):
+            at[op] = station
     board.offer(at, "fill")
 
 
@@ -75,17 +80,10 @@ class _Filler:
         high = min(self.most[station], left - sum(self.least[station + 1 :]))
         share = instance.shares[station] / sum(instance.shares[station:])
         offers = self._offers(done, share, left * share)
-        base = sum(
-            sums[first] - sums[cut] for sums, cut, (first, _, _) in zip(self.sums, done, offers, strict=True)
-        )
-        spread = sum(
-            sums[last] - sums[first] for sums, (first, _, last) in zip(self.sums, offers, strict=True)
-        )
-        grain = 1 + spread // min(MAX_BITS, MAX_CELLS // len(offers))
-        steps = [
-            [(sums[cut] - sums[first] + grain // 2) // grain for cut in range(first, last + 1)]
-            for sums, (first, _, last) in zip(self.sums, offers, strict=True)
-        ]
+        offered = [sums[first : last + 1] for sums, (first, _, last) in zip(self.sums, offers, strict=True)]
+        base = sum(sums[0] for sums in offered) - (instance.total_work - left)
+        grain = 1 + sum(sums[-1] - sums[0] for sums in offered) // min(MAX_BITS, MAX_CELLS // len(offers))
+        steps = [[(amount - sums[0] + grain // 2) // grain for amount in sums] for sums in offered]
         reachable = [1]
         for options in steps:
             bits = 0
@@ -106,7 +104,7 @@ class _Filler:
 
     def _offers(self, done: list[int], share: float, aim: float) -> list[tuple[int, int, int]]:
         """For each part: the first cut on offer, the one nearest its fair share, and the last."""
-        reach = 1 + 60 // len(self.orders)
+        reach = 1 + REACH // len(self.orders)
         offers, owed = [], 0.0
         for sums, cut in zip(self.sums, done, strict=True):
             owed += (sums[-1] - sums[cut]) * share
@@ -124,35 +122,30 @@ class _Filler:
         cuts = [0] * len(offers)
         for part in reversed(range(len(offers))):
             first, fair, _ = offers[part]
-            wish = fair - first + self.rng.gauss(0, 0.3 + 4 / len(offers))
-            for _, index, amount in sorted(
-                (abs(i - wish), i, amount) for i, amount in enumerate(steps[part])
-            ):
+            wish = fair - first + self.rng.gauss(0, JITTER + SHARED_JITTER / len(offers))
+            for index, amount in sorted(enumerate(steps[part]), key=lambda option: abs(option[0] - wish)):
                 if amount <= total and reachable[part] >> total - amount & 1:
                     cuts[part], total = first + index, total - amount
                     break
         return cuts
 
+    def between(self, done: list[int], cuts: list[int]) -> list[int]:
+        return [op for ops, start, end in zip(self.orders, done, cuts, strict=True) for op in ops[start:end]]
+
     def _fits(self, station: int, done: list[int], cuts: list[int]) -> bool:
-        if not self.instance.total_slots:
-            return True
-        held = [
-            op for order, first, last in zip(self.orders, done, cuts, strict=True) for op in order[first:last]
-        ]
-        return self.instance.need(held) <= self.instance.magazine[station]
+        room = self.instance.magazine[station]
+        return not self.instance.total_slots or self.instance.need(self.between(done, cuts)) <= room
 
 
-def _strands(instance: Instance, most: int = 400) -> list[list[int]]:
+def _strands(instance: Instance) -> list[list[int]]:
     """Runs of operations that no arc links to each other: the parts, or their independent pieces."""
     starts, reach = [], instance.size
     for op in reversed(range(instance.size)):
         reach = min(reach, op, *instance.before[op])
         if reach == op:
             starts.append(op)
-    starts = starts[::-1][:: len(starts) // most + 1]
-    return [
-        list(range(first, last)) for first, last in zip(starts, [*starts[1:], instance.size], strict=True)
-    ]
+    starts = starts[::-1][:: len(starts) // MAX_STRANDS + 1]
+    return [list(range(first, last)) for first, last in pairwise([*starts, instance.size])]
 
 
 def _nearest(bits: int, aim: int) -> int:

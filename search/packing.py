@@ -7,8 +7,9 @@ at most the new capacity. So the new sizes bound the number of stations, as the 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-MAX_THRESHOLDS = 24
-MAX_STEPS = 12
+MAX_THRESHOLDS = 24  # sizes tried as the least that counts: a stronger bound, or a quicker one
+MAX_STEPS = 12  # the finest rounding tried: the same trade
+SMALL = 8  # if so many of the largest fit in a station, nothing is tried: time saved, or a rare bound
 
 Resizing = tuple[dict[int, int], int]
 """The new size for each amount of work, and the new capacity."""
@@ -17,7 +18,7 @@ Resizing = tuple[dict[int, int], int]
 def strongest(work: Sequence[int], capacity: int, count: int = 1) -> list[Resizing]:
     """The resizings that need the most stations, best first. No operation may exceed the capacity."""
     sizes = Counter(work)
-    if 8 * max(sizes) <= capacity or capacity <= 0:  # small things pack well
+    if SMALL * max(sizes) <= capacity or capacity <= 0:  # small things pack well
         return []
     return sorted(
         _resizings(sizes, capacity), key=lambda r: -sum(r[0][w] * n for w, n in sizes.items()) / r[1]
@@ -30,6 +31,13 @@ def stations_needed(work: Sequence[int], capacity: int) -> int:
     )
 
 
+def _multiples(work: int, least: int, capacity: int) -> int:
+    """Twice the multiples of `least` in the work, or for large work, twice those that it displaces."""
+    if 2 * work == capacity:
+        return capacity // least
+    return 2 * (work // least if 2 * work < capacity else capacity // least - (capacity - work) // least)
+
+
 def _resizings(sizes: Counter[int], capacity: int) -> Iterator[Resizing]:
     small = sorted(size for size in sizes if 0 < 2 * size <= capacity)
     thresholds = small[:: len(small) // MAX_THRESHOLDS + 1]
@@ -37,18 +45,7 @@ def _resizings(sizes: Counter[int], capacity: int) -> Iterator[Resizing]:
         # Drop what is below the threshold; round up what leaves room for no more (Martello and Toth).
         yield {w: 0 if w < least else capacity if w > capacity - least else w for w in sizes}, capacity
         # Count whole multiples of the threshold (Carlier, Clautiaux and Moukrim).
-        whole = capacity // least
-        yield (
-            {
-                w: 2 * (w // least)
-                if 2 * w < capacity
-                else whole
-                if 2 * w == capacity
-                else 2 * (whole - (capacity - w) // least)
-                for w in sizes
-            },
-            2 * whole,
-        )
+        yield {w: _multiples(w, least, capacity) for w in sizes}, 2 * (capacity // least)
     for steps in range(1, MAX_STEPS + 1):
         # Round down to a step, and stretch (Fekete and Schepers).
         cut = {w: divmod(w * (steps + 1), capacity) for w in sizes}

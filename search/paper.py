@@ -13,9 +13,10 @@ from random import Random
 from search.board import Board
 from search.instance import Instance
 
-FIRST_RISE = 0.0025  # of the mean load
-RISE_GROWTH = 1.25
-MAX_TRIES = 30
+FIRST_RISE = 0.0025  # of the mean load, after a failure: a more level plan, or fewer passes
+RISE_GROWTH = 1.25  # from each rise to the next: the same trade
+MAX_TRIES = 30  # passes of one rule: a plan on an awkward line, or time
+SLICE = 1024  # operations placed between two looks at the board: less overhead, or a quicker stop
 
 
 def best_strategy(board: Board, rng: Random, rules: tuple[int, ...] = (1, 2, 3, 4)) -> Iterator[None]:
@@ -116,7 +117,7 @@ class _Pass:
                 if not self.waiting[later]:
                     self.ready.add(later)
                     insort(queue, (key(later), later))
-            if not taken % 1024:
+            if not taken % SLICE:
                 yield
         return turned_away
 

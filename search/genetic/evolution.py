@@ -16,10 +16,14 @@ from search.local.cooling import Recipe
 from search.local.state import walk_from
 from search.starts import first_guess
 
-POPULATION, FOUNDERS = 5, 4
-CROSSED, IMMIGRANTS = 0.65, 0.1  # shares of the children
-TWIN = 0.2  # individuals closer than this compete with each other
-FIRST_EFFORT, USUAL_EFFORT = 100, 500  # tries an operation
+POPULATION, FOUNDERS = 5, 4  # members, and first children from scratch: diversity, or quick progress
+CROSSED, IMMIGRANTS = 0.65, 0.1  # shares of the children: new ground, or refining one parent
+TWIN = 0.2  # individuals closer than this compete with each other: diversity, or several tries at one idea
+FIRST_EFFORT, USUAL_EFFORT = 100, 500  # tries an operation: better children, or more of them
+EARLY_GROWTH, LATE_GROWTH = 2, 20  # each adds one part in so many of all effort so far: the same trade
+# Where in the cooling schedule a child starts. Earlier changes more, later keeps more of what it was given.
+HOTTEST, HOTTEST_UNTOOLED = -1.0, -0.1  # without shared tools there is little to pack
+REHEAT_PACKED, REHEAT_UNPACKED = (-0.4, 0.6), (-0.9, 0.1)  # by whether the mother's packing is worth keeping
 
 
 class Evolution:
@@ -63,7 +67,7 @@ class Evolution:
     def _conceive(self, guess: Stations, rng: Random) -> tuple[Stations | np.ndarray, Recipe, float]:
         """A child's assignment, its recipe, and the point of the cooling schedule at which it starts."""
         toolbox, visits = self.toolbox, self.instance.objective == "visits"
-        hottest = -1.0 if self.instance.tool_slots or visits else -0.1  # else there is little to pack
+        hottest = HOTTEST if self.instance.tool_slots or visits else HOTTEST_UNTOOLED
         self._born += 1
         if self._born == 1 and self.board.best and not visits:
             return self.board.best, Recipe(), 0.0
@@ -72,14 +76,14 @@ class Evolution:
         mother, father = toolbox.select(self.population, rng), toolbox.select(self.population, rng)
         start = toolbox.mate(mother.at, father.at, rng) if rng.random() < CROSSED else mother.at
         packed = not mother.fitness.values[0] and not visits
-        progress = rng.uniform(-0.4, 0.6) if packed else rng.uniform(-0.9, 0.1)
+        progress = rng.uniform(*(REHEAT_PACKED if packed else REHEAT_UNPACKED))
         return start, toolbox.mutate(mother.recipe, rng), max(hottest, progress)
 
     def _effort(self) -> int:
         """Early children are quick, so that easy lines end early. Later ones get a share of all so far."""
-        growth = self._spent // 20 if self.board.iterations is None else 0
+        growth = self._spent // LATE_GROWTH if self.board.iterations is None else 0
         size = self.instance.size
-        effort = min(FIRST_EFFORT * size + self._spent // 2, USUAL_EFFORT * size + growth)
+        effort = min(FIRST_EFFORT * size + self._spent // EARLY_GROWTH, USUAL_EFFORT * size + growth)
         self._spent += effort
         return effort
 

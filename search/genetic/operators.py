@@ -11,17 +11,25 @@ from search.instance import Instance
 from search.local.cooling import Recipe
 from search.starts import mended
 
+TOURNAMENT = 2  # members that compete to be a parent: quick progress, or diversity
+BY_PARTS = 0.3  # of the crossovers: mixing routes, or keeping whole magazines
+FATHERS_PARTS = (0.1, 0.5)  # his share of the parts: a child that is easy to mend, or a newer one
+SHORTEST_RUN, LONGEST_RUN = 2, 2 / 3  # his stations, as a number and as a share of the line: the same trade
+# The ranges from which a recipe is drawn. Wider ones suit more lines, and waste more children on each.
+LOOSE, WARM, PULL, SHARP = (0.15, 0.75), (0.1, 1.0), (0.3, 1.2), (1.0, 0.01)
+PATCHY, THRIFTS = 0.6, (0.0, 1.0, 2.0, 3.0)
+
 
 def select(population: Sequence[Individual], rng: Random) -> Individual:
-    """The better of two."""
-    return tools.selBest(rng.choices(population, k=2), 1)[0]
+    """The best of a few."""
+    return tools.selBest(rng.choices(population, k=TOURNAMENT), 1)[0]
 
 
 def cross(instance: Instance, mother: np.ndarray, father: np.ndarray, rng: Random) -> np.ndarray:
     """A child that respects precedence and permitted stations, as its parents do."""
     if instance.interchangeable:
         father = _aligned(father, mother, instance.stations)
-    if len(instance.members) > 1 and rng.random() < 0.3:
+    if len(instance.members) > 1 and rng.random() < BY_PARTS:
         return _cross_parts(instance, mother, father, rng)
     child = _cross_stations(mother, father, instance.stations, rng)
     return np.array(mended(instance, child.tolist())) if instance.restricted else child
@@ -29,14 +37,15 @@ def cross(instance: Instance, mother: np.ndarray, father: np.ndarray, rng: Rando
 
 def _cross_parts(instance: Instance, mother: np.ndarray, father: np.ndarray, rng: Random) -> np.ndarray:
     """Some whole parts as the father routes them, the others as the mother does."""
-    share = rng.uniform(0.1, 0.5)
+    share = rng.uniform(*FATHERS_PARTS)
     fathers = np.array([rng.random() < share for _ in instance.members])
     return np.where(fathers[instance.part], father, mother)
 
 
 def _cross_stations(mother: np.ndarray, father: np.ndarray, stations: int, rng: Random) -> np.ndarray:
     """The two ends of the mother's line, and between them the rest in the father's arrangement."""
-    length = rng.randint(min(2, stations), max(min(2, stations), 2 * stations // 3))
+    shortest = min(SHORTEST_RUN, stations)
+    length = rng.randint(shortest, max(shortest, int(LONGEST_RUN * stations)))
     first = min(max(0, rng.randint(-length // 2, stations - length // 2)), stations - length)
     last = first + length - 1
     return np.where((first <= mother) & (mother <= last), np.clip(father, first, last), mother)
@@ -56,12 +65,6 @@ def _aligned(at: np.ndarray, model: np.ndarray, stations: int) -> np.ndarray:
 
 def mutate(recipe: Recipe | None, rng: Random) -> Recipe:
     """Settings that made a good plan are handed down; each is drawn anew half of the time."""
-    fresh = Recipe(
-        loose=0.15 * 5 ** rng.random(),
-        warm=0.1 * 10 ** rng.random(),
-        pull=0.3 * 4 ** rng.random(),
-        sharp=0.01 ** rng.random(),
-        patchy=rng.random() < 0.6,
-        thrift=rng.choice([0.0, 1.0, 2.0, 3.0]),
-    )
+    loose, warm, pull, sharp = (one * (end / one) ** rng.random() for one, end in (LOOSE, WARM, PULL, SHARP))
+    fresh = Recipe(loose, warm, pull, sharp, patchy=rng.random() < PATCHY, thrift=rng.choice(THRIFTS))
     return Recipe._make(map(rng.choice, zip(recipe or fresh, fresh, strict=True)))

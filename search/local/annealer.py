@@ -10,8 +10,12 @@ from search.instance import SMALLEST
 from search.local.cooling import Recipe, cool
 from search.local.state import Walk, free_prices, line_of, walk_from
 
-SLICE = 40_000  # tries between two looks at the board
-FEWEST_ROUNDS, MOST_ROUNDS = 150, 3_000  # changes of price in one anneal
+SLICE = 40_000  # tries between two looks at the board: less overhead, or a quicker stop
+FEWEST_SLICES = 16  # in one anneal: the same trade for short ones
+FEWEST_ROUNDS, MOST_ROUNDS = 150, 3_000  # changes of price in one anneal: smooth cooling, or time for moves
+ROUND_TRIES = 2  # an operation, in a round between those limits: the same trade
+OFFER_TRIES = 30  # an operation, between two offers: less time in the board's check, or fresher plans
+TIME_SHARE = 0.9  # of the time left that an anneal plans to use: slower cooling, or a safer finish
 
 
 class Annealer:
@@ -27,21 +31,24 @@ class Annealer:
         The walk's best is the best after its first slice, so that a child never just repeats its parent.
         """
         board, size, prices = self.board, len(walk.at), free_prices(self.board.instance)
-        rounds = max(FEWEST_ROUNDS, min(MOST_ROUNDS, effort // (2 * size)), effort // SLICE)
+        rounds = max(FEWEST_ROUNDS, min(MOST_ROUNDS, effort // (ROUND_TRIES * size)), effort // SLICE)
         tries, progress, stride, unoffered = 1 + effort // rounds, first, (1 - first) / rounds, 0
         while (left := round((1 - progress) / stride)) > 0:
-            count, began = max(1, min(SLICE // tries, rounds // 16, left)), time.monotonic()
+            count, began = max(1, min(SLICE // tries, rounds // FEWEST_SLICES, left)), time.monotonic()
             cool(self.line, prices, walk, recipe, progress, stride, count, tries)
             seconds, unoffered = time.monotonic() - began, unoffered + count * tries
-            # The board's check of a plan takes as long as many tries, so not every one is offered.
-            if unoffered > 30 * size or progress == first or walk.tally[0]["best_cost"] == board.bound:
+            if (
+                unoffered > OFFER_TRIES * size
+                or progress == first
+                or walk.tally[0]["best_cost"] == board.bound
+            ):
                 self._offer(walk)
                 unoffered = 0
             if progress == first and left > count:
                 walk.tally["best_excess"], walk.tally["packed"] = np.inf, 0
             progress += count * stride
             if board.iterations is None:
-                affordable = max(1.0, 0.9 * board.remaining * count / (seconds + 1e-9))
+                affordable = max(1.0, TIME_SHARE * board.remaining * count / (seconds + 1e-9))
                 stride = max((1 - first) / rounds, (1 - progress) / affordable)
             yield
         if board.best is None:

@@ -13,7 +13,38 @@ from search.arrays import signed
 from search.compiled import kernel, step
 from search.local import state
 from search.local.energy import record, wander
-from search.local.state import CURVE, MAXIMIN, MINIMAX, RANGE, VISITS, Line, Prices, Walk
+from search.local.state import CURVE, FEWEST_CHOICES, MAXIMIN, MINIMAX, RANGE, VISITS, Line, Prices, Walk
+
+# A pair is a value at the start of its phase and at the end, unless it says otherwise.
+LOOSENESS = (1.4, 0.7)  # scales the spread while packing: freedom to move whole tools, or less to level later
+LAST_RESORT = 20  # widens it by the end if nothing packs: any valid plan, or a level one
+PATCHINESS, PATCHY_STATIONS = 0.6, 4  # a miss's first price, and its taper on long lines: motion, or hits
+FINEST_PATCHY, FINEST_EVEN = 0.5, 0.3  # the least spreads, in work: exact loads, or a walk that still moves
+FINEST_SHARE, EVEN_SHARPNESS = 1e-6, 5  # the same in mean operations, and as a divisor of the recipe's gap
+STEERING, MAX_GAIN = 60, 0.5  # corrections of the aims, over a phase and at once: prompt, or steady
+STEER_UNTIL = 0.5  # while there is no valid plan: loads that are right on average, or time to level them
+LIMIT_PRICE, VISITS_LIMIT_PRICE = (0.1, 6.0), (1.0, 6.0)  # of a broken limit: shortcuts, or valid plans
+LATE_PRICE = 8  # its further rise while levelling, until strict: a valid plan soon, or a good one
+OVERLOAD_PRICE = 2  # of one spread of overload, against one tool too many: which limit is mended first
+STRICT_FROM, VISITS_STRICT_FROM = 0.8, 0.4  # even if not packed; at the earliest: validity, or time to roam
+VISITS_LEVEL_FROM = 0.6  # if only loads are over their limit: a valid plan, or more time for fewer visits
+STRICT_RISE, LENIENT_RISE = 1.15, 1.1  # of a station's pressure each round: quick repair, or steady prices
+STRICT_BROKEN, LENIENT_BROKEN = 2, 0.5  # stations, and share of them, that may be broken: roaming, or plans
+CLASH_PRESSURE, MOVE_PRESSURE = (1.3, 0.95), (1.3, 0.9)  # rise and relief: keeping the rule, or crossing it
+MAX_PRESSURE = 1e12  # higher would mend nothing more, and drown the other terms in rounding
+TOOL_PULL, PART_PULL = (0.8, 10.0), (0.7, 12.0)  # between the carriers of a tag: fluid groups, or firm ones
+TOOL_POWER, PART_POWER = 0.3, 0.22  # lower is nearer the true cost, higher gives more slope to follow
+VISITS_EASING, LEVEL_EASING = 4, 6  # divide the tools' pull: freedom for parts or loads, or packed magazines
+THRIFT = (0.5, 2.0)  # scales the price of a move, from mid-schedule to either end: balance, or fewer moves
+# Fineness is how often the mean operation must be halved to reach the spread.
+FINE, FULLY_FINE = 2, 6  # where re-splits begin, and get their full share: exact sums, or cheap moves
+SPARE_CHOICES = 7  # candidates of a re-split beyond the fineness: a likelier hit, or a quicker try
+# Shares of the moves. Shifts are cheapest; swaps keep loads level; the others go further, but cost far more.
+PIECE_MIX = (4.0, 2.0, 3.0, 1.0, 1.0, 0.0)  # SHIFT, SWAP, TOOL_OUT, PIECE, PIECE_SWAP, RESPLIT
+PACKING_MIX = (4.0, 1.0, 3.0, 0.0, 0.0, 0.0)
+COARSE_MIX = (4.0, 4.0, 3.0, 0.0, 0.0, 0.0)
+EVEN_MIX = (2.0, 4.0, 1.0, 0.0, 0.0, 1.5)
+PATCHY_MIX = (2.0, 4.0, 1.0, 0.0, 0.0, 8.0)
 
 
 class Recipe(NamedTuple):
@@ -32,8 +63,8 @@ class Recipe(NamedTuple):
 
 
 @step
-def _between(first: float, last: float, progress: float) -> float:
-    return first * (last / first) ** progress
+def _between(ends: tuple[float, float], progress: float) -> float:
+    return ends[0] * (ends[1] / ends[0]) ** progress
 
 
 @step
@@ -80,28 +111,28 @@ def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progr
     """Returns the difference in load that matters at this point."""
     terms, tally = prices.terms[0], walk.tally[0]
     terms.spread = terms.outside = terms.patchy = 0.0
-    if line.objective == VISITS and not (progress > 0.6 and tally.packed and tally.best_excess):
+    if line.objective == VISITS and not (progress > VISITS_LEVEL_FROM and tally.packed and tally.best_excess):
         return line.mean_work
     if progress <= 0 or not tally.packed:
         terms.valid_from = max(0.0, progress)
         spread = recipe.loose * line.mean_work * math.sqrt(len(walk.at) / len(walk.load))
-        spread *= _between(1.4, 0.7, min(1.0, progress + 1))
-        spread *= 20 ** max(0.0, 2 * progress - 1)  # in the end any valid plan will do
+        spread *= _between(LOOSENESS, min(1.0, progress + 1))
+        spread *= LAST_RESORT ** max(0.0, 2 * progress - 1)
         terms.spread = 0.5 / spread**2
         return spread
     levelled = (progress - terms.valid_from) / (1 - terms.valid_from)
-    gap = (
-        _aim_within(line, prices)
-        if tally.best_excess
-        else _aim_below(line, prices, walk, tally.best_cost - 1)
-    )
+    if tally.best_excess:
+        gap = _aim_within(line, prices)
+    else:
+        gap = _aim_below(line, prices, walk, tally.best_cost - 1)
     spread = recipe.warm * line.mean_work
     if recipe.patchy:
-        terms.patchy = _between(0.6, 1 + len(walk.load) / (4 + len(walk.load) / 4) / 2, levelled)
+        tapered = len(walk.load) / (PATCHY_STATIONS + len(walk.load) / PATCHY_STATIONS)
+        terms.patchy = _between((PATCHINESS, 1 + tapered / 2), levelled)
         terms.spread = 0.5 / max(spread, gap / 2) ** 2
-        return max(0.5, gap * recipe.sharp)
-    finest = max(0.3, line.mean_work * 1e-6, gap * recipe.sharp / 5)
-    spread = _between(spread, min(spread, finest), levelled)
+        return max(FINEST_PATCHY, gap * recipe.sharp)
+    finest = max(FINEST_EVEN, line.mean_work * FINEST_SHARE, gap * recipe.sharp / EVEN_SHARPNESS)
+    spread = _between((spread, min(spread, finest)), levelled)
     terms.outside, terms.spread = 1 / spread, 0.5 / max(spread, gap / 2) ** 2
     return spread
 
@@ -110,15 +141,15 @@ def _price_balance(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progr
 def _steer(prices: Prices, walk: Walk, gain: float) -> None:
     """Aim a station lower while it runs high, so that loose loads are right on average. Gain 0 ends it."""
     for station in range(len(walk.load)):
-        lower = (
-            prices.level[station] - prices.aim[station] + gain * (walk.load[station] - prices.level[station])
-        )
-        prices.aim[station] = prices.level[station] - lower * (gain > 0)
+        level = prices.level[station]
+        lower = level - prices.aim[station] + gain * (walk.load[station] - level)
+        prices.aim[station] = level - lower * (gain > 0)
 
 
 @step
-def _pressed(pressure: float, broken: bool, rise: float, relief: float) -> float:
-    return min(1e12, pressure * rise) if broken else max(1.0, pressure * relief)
+def _pressed(pressure: float, broken: bool, factors: tuple[float, float]) -> float:
+    rise, relief = factors
+    return min(MAX_PRESSURE, pressure * rise) if broken else max(1.0, pressure * relief)
 
 
 @step
@@ -127,27 +158,21 @@ def _price_limits(line: Line, prices: Prices, walk: Walk, price: float, spread: 
 
     Otherwise they only shift between the stations: a rise on all of them would freeze the walk.
     """
-    terms, tally, pressure = prices.terms[0], walk.tally[0], prices.pressure
-    rise, relief = 1.15, 1.15 ** -min(1.0, 2 / len(walk.load))
+    terms, tally, pressure, used, load = prices.terms[0], walk.tally[0], prices.pressure, walk.used, walk.load
+    factors = STRICT_RISE, STRICT_RISE ** -min(1.0, STRICT_BROKEN / len(load))
     if not strict:
         broken = 0
-        for station in range(len(walk.load)):
-            broken += (
-                walk.used[station] > line.magazine[station] or walk.load[station] > line.max_load[station]
-            )
-        share = max(0.5, broken / len(walk.load))
-        rise, relief = 1.1 ** (1 - share), 1.1**-share
-    for station in range(len(walk.load)):
-        overflows, overloaded = (
-            walk.used[station] > line.magazine[station],
-            walk.load[station] > line.max_load[station],
-        )
-        pressure[0, station] = _pressed(pressure[0, station], overflows, rise, relief)
-        pressure[1, station] = _pressed(pressure[1, station], overloaded, rise, relief)
+        for station in range(len(load)):
+            broken += used[station] > line.magazine[station] or load[station] > line.max_load[station]
+        share = max(LENIENT_BROKEN, broken / len(load))
+        factors = LENIENT_RISE ** (1 - share), LENIENT_RISE**-share
+    for station in range(len(load)):
+        pressure[0, station] = _pressed(pressure[0, station], used[station] > line.magazine[station], factors)
+        pressure[1, station] = _pressed(pressure[1, station], load[station] > line.max_load[station], factors)
         prices.slot[station] = price * pressure[0, station] / line.mean_slots
-        prices.load[station] = price * pressure[1, station] * 2 / min(spread, line.mean_work)
-    terms.clash = price * _pressed(terms.clash / price, tally.clashes > 0, 1.3, 0.95)
-    terms.extra_move = price * _pressed(terms.extra_move / price, tally.moved > line.max_moves, 1.3, 0.9)
+        prices.load[station] = price * pressure[1, station] * OVERLOAD_PRICE / min(spread, line.mean_work)
+    terms.clash = price * _pressed(terms.clash / price, tally.clashes > 0, CLASH_PRESSURE)
+    terms.extra_move = price * _pressed(terms.extra_move / price, tally.moved > line.max_moves, MOVE_PRESSURE)
 
 
 @step
@@ -165,49 +190,42 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     visits = line.objective == VISITS
     packed = (progress + 1) / 2 if visits else min(1.0, progress + 1)
     spread = _price_balance(line, prices, walk, recipe, progress)
-    strict = progress > (0.4 if visits else 0.0) and (progress > 0.8 or walk.tally[0].packed != 0)
-    price = _between(1.0 if visits else 0.1, 6.0, packed) * (1.0 if strict else 8 ** max(0.0, progress))
+    settled = progress > STRICT_FROM or walk.tally[0].packed != 0
+    strict = settled and progress > (VISITS_STRICT_FROM if visits else 0.0)
+    price = _between(VISITS_LIMIT_PRICE if visits else LIMIT_PRICE, packed)
+    price *= 1.0 if strict else LATE_PRICE ** max(0.0, progress)
     _price_limits(line, prices, walk, price, spread, strict)
-    pull = recipe.pull * _between(0.8, 10.0, packed)
+    pull = recipe.pull * _between(TOOL_PULL, packed)
     if visits:
-        _bend(prices, state.PART, _between(0.7, 12.0, packed), 0.22)
-        pull /= 4
+        _bend(prices, state.PART, _between(PART_PULL, packed), PART_POWER)
+        pull /= VISITS_EASING
     elif prices.terms[0].outside or prices.terms[0].patchy:
-        pull /= 6
-    _bend(prices, state.TOOL, pull / line.mean_slots, 0.3)
-    prices.terms[0].any_move = recipe.thrift * _between(0.5, 2.0, abs(progress))
+        pull /= LEVEL_EASING
+    _bend(prices, state.TOOL, pull / line.mean_slots, TOOL_POWER)
+    prices.terms[0].any_move = recipe.thrift * _between(THRIFT, abs(progress))
 
     fineness = math.log2(line.mean_work / spread)
-    prices.terms[0].choices = max(4, min(2 * state.HALF + 1, signed(fineness + 7)))
-    tools = 3.0 if len(line.tags) else 0.0
+    prices.terms[0].choices = max(FEWEST_CHOICES, min(2 * state.HALF + 1, signed(fineness + SPARE_CHOICES)))
     if visits and spread == line.mean_work:
-        shares = (4.0, 2.0, tools, 1.0, 1.0, 0.0)
-    elif fineness < 2:
-        shares = (4.0, 4.0 if progress > 0 else 1.0, tools, 0.0, 0.0, 0.0)
+        mix = PIECE_MIX
+    elif fineness < FINE:
+        mix = COARSE_MIX if progress > 0 else PACKING_MIX
     else:
-        shares = (2.0, 4.0, tools / 3, 0.0, 0.0, (8.0 if recipe.patchy else 1.5) * min(1.0, fineness / 6))
-    _deal(prices, shares)
+        mix = PATCHY_MIX if recipe.patchy else EVEN_MIX
+    shifts, swaps, tools, pieces, piece_swaps, resplits = mix
+    resplits *= min(1.0, fineness / FULLY_FINE)
+    _deal(prices, (shifts, swaps, tools * (len(line.tags) > 0), pieces, piece_swaps, resplits))
 
 
 @kernel
 def cool(
-    line: Line,
-    prices: Prices,
-    walk: Walk,
-    recipe: Recipe,
-    first: float,
-    stride: float,
-    rounds: int,
-    tries: int,
+    line: Line, prices: Prices, walk: Walk, recipe: Recipe, first: float, pace: float, rounds: int, tries: int
 ) -> None:
     """Advance along the schedule by so many rounds of so many tries."""
     record(line, walk)
     for done in range(rounds):
-        progress = first + stride * (done + 0.5)
-        _steer(
-            prices,
-            walk,
-            min(0.5, 60 * stride) if progress < (0.5 if walk.tally[0].best_excess else 0) else 0.0,
-        )
+        progress = first + pace * (done + 0.5)
+        steering = progress < (STEER_UNTIL if walk.tally[0].best_excess else 0)
+        _steer(prices, walk, min(MAX_GAIN, STEERING * pace) if steering else 0.0)
         _set_prices(line, prices, walk, recipe, progress)
         wander(line, prices, walk, tries)

@@ -10,7 +10,8 @@ from search.local.moves import propose, random_below, random_bits
 from search.local.resplit import resplit
 from search.local.state import CURVE, GROUP, MAXIMIN, MINIMAX, PART, RESPLIT, VISITS, Line, Prices, Walk
 
-HOPE = 30.0  # no saving in tools or visits makes up for a rise in the load's energy beyond this
+HOPE = 30.0  # a rise in the load's energy that tools or visits may still make up for: rare gains, or speed
+MAX_RISE = 20  # in energy, beyond which no lot is drawn: a chance of two in a billion, or speed
 
 
 @step
@@ -64,11 +65,8 @@ def _retag(line: Line, prices: Prices, walk: Walk, op: int, source: int, station
             walk.tally[0].moved += signed(line.homes[link] == source) - signed(line.homes[link] == station)
         extra = max(walk.tally[0].moved, line.max_moves) - max(was, line.max_moves)
         change += prices.terms[0].extra_move * extra + prices.terms[0].any_move * (walk.tally[0].moved - was)
-    return (
-        change
-        + _add_slots(line, prices, walk, source, -freed)
-        + _add_slots(line, prices, walk, station, taken)
-    )
+    change += _add_slots(line, prices, walk, source, -freed)
+    return change + _add_slots(line, prices, walk, station, taken)
 
 
 @step
@@ -133,7 +131,7 @@ def _judge(line: Line, prices: Prices, walk: Walk) -> float:
     if change < HOPE or walk.tally[0].best_excess > 0 or walk.tally[0].overflow:
         for index in range(length):
             change += _retag(line, prices, walk, walk.moved[index], walk.origin[index], walk.target[index])
-        if change <= 0 or (change < 20 and random_bits(walk) < 4294967296.0 * math.exp(-change)):
+        if change <= 0 or (change < MAX_RISE and random_bits(walk) < 2.0**32 * math.exp(-change)):
             return change
         for index in range(length - 1, -1, -1):
             _retag(line, prices, walk, walk.moved[index], walk.target[index], walk.origin[index])

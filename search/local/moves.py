@@ -7,15 +7,19 @@ import numpy as np
 
 from search.arrays import signed, unsigned
 from search.compiled import step
-from search.local.state import MAX_MOVE, PIECE, PIECE_SWAP, SWAP, TOOL_OUT, VISITS, Line, Walk
+from search.local.state import MAX_MOVE, PIECE, PIECE_SWAP, SWAP, VISITS, Line, Walk
+
+MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+FACES, TAG_FACES, FAR_FACE = 8, 4, 6  # a die's faces that seek the tag, and that may leap: packing, or mixing
+LEAP_ODDS, VISITS_LEAP_ODDS = 16, 4  # against a leap to any station: moves that succeed, or a way out
+MAX_TOOL_MOVE = 16  # operations: tools with more users can leave, but a failed try costs more
+MIN_DRAG, DRAG_SCALES = 2, 4  # a shift or swap moves this many plus a random power of two: reach, or speed
 
 
 @step
 def random_bits(walk: Walk) -> int:
     """32 random bits (a 64-bit linear congruential generator's high half)."""
-    walk.tally[0].random = walk.tally[0].random * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
+    walk.tally[0].random = walk.tally[0].random * MULTIPLIER + INCREMENT
     return signed(walk.tally[0].random >> np.uint64(32))
 
 
@@ -63,17 +67,19 @@ def _drag(line: Line, walk: Walk, first: int, limit: int) -> bool:
 @step
 def destination(line: Line, walk: Walk, op: int, tag: int) -> int:
     """A promising station: its old one, one with the tag, a neighbour, or any that precedence leaves open."""
-    dice = random_below(walk, 8)
+    dice = random_below(walk, FACES)
     if line.homes_from[op] < line.homes_from[op + 1] and random_below(walk, 2):
         home = signed(line.homes[line.homes_from[op]])
         if home >= 0 and home != walk.at[op]:
             return home
-    if tag >= 0 and dice < 4:
+    if tag >= 0 and dice < TAG_FACES:
         return signed(walk.at[_pick(walk, line.carriers_from, line.carriers, tag)])
     first, last = 0, len(walk.load) - 1
     if dice & 1:
         return min(last, max(0, walk.at[op] + 2 * random_below(walk, 2) - 1))
-    if dice == 6 and random_below(walk, 4 if line.objective == VISITS else 16) == 0:
+    if dice == FAR_FACE and not random_below(
+        walk, VISITS_LEAP_ODDS if line.objective == VISITS else LEAP_ODDS
+    ):
         return random_below(walk, last + 1)
     for link in range(line.before_from[op], line.before_from[op + 1]):
         first = max(first, signed(walk.at[line.before[link]]))
@@ -110,7 +116,9 @@ def propose(line: Line, walk: Walk, kind: int) -> bool:
     source, station = signed(walk.at[op]), destination(line, walk, op, tag)
     if station == source:
         return False
-    limit = MAX_MOVE if kind >= PIECE else 16 if kind == TOOL_OUT else 2 + (1 << random_below(walk, 4))
+    limit = MAX_MOVE if kind >= PIECE else MAX_TOOL_MOVE
+    if kind <= SWAP:
+        limit = MIN_DRAG + (1 << random_below(walk, DRAG_SCALES))
     for half in range(2):
         first = walk.tally[0].length
         if kind <= SWAP or tag < 0:

@@ -5,7 +5,11 @@ import numpy as np
 from search.arrays import signed
 from search.compiled import step
 from search.local.moves import destination, note, random_below, resident, tag_of
-from search.local.state import HALF, MAX_MOVE, RANGE, SHIFT, Line, Prices, Walk
+from search.local.state import FEWEST_CHOICES, HALF, MAX_MOVE, RANGE, SHIFT, Line, Prices, Walk
+
+LOOKS = 6  # operations looked at for each candidate wanted: a full list, or a quick try
+FEWEST_FOUND = 3  # candidates worth the sums: with fewer, a shift or a swap does as well for less
+TIE_BREAK = 1 / 8  # of a unit of work, either way: enough to settle ties, too little to prefer a worse sum
 
 
 @step
@@ -26,7 +30,7 @@ def _gather(line: Line, walk: Walk, one: int, other: int, wanted: int) -> int:
     """List operations that could change between two stations, in the back of `walk.moved`."""
     found = 0
     room, other_room = line.magazine[other] - walk.used[other], line.magazine[one] - walk.used[one]
-    for _ in range(min(6 * wanted, 2 + 2 * len(walk.at) // len(walk.load))):
+    for _ in range(min(LOOKS * wanted, 2 + 2 * len(walk.at) // len(walk.load))):
         op = resident(walk, one)
         if op >= 0 and _free_to_go(line, walk, op, other):
             new = 0
@@ -77,15 +81,15 @@ def resplit(line: Line, prices: Prices, walk: Walk) -> bool:
     source, station = signed(walk.at[op]), destination(line, walk, op, tag_of(line, walk, op, SHIFT))
     if station == source:
         return False
-    found = _gather(line, walk, source, station, 4 + random_below(walk, prices.terms[0].choices - 3))
-    if found < 3:
+    choices = FEWEST_CHOICES + random_below(walk, prices.terms[0].choices - FEWEST_CHOICES + 1)
+    found = _gather(line, walk, source, station, choices)
+    if found < FEWEST_FOUND:
         return False
     op = walk.moved[MAX_MOVE]  # always goes, so that the move is never empty
     if walk.at[op] != source:
         source, station = station, source
-    wanted = (
-        _transfer(line, prices, walk, source, station) - line.work[op] + (random_below(walk, 2) - 0.5) / 8
-    )
+    wanted = _transfer(line, prices, walk, source, station) - line.work[op]
+    wanted += (random_below(walk, 2) - 0.5) * TIE_BREAK
     lower = (found - 1) // 2
     for side in range(2):
         _subset_sums(line, walk, side, 1 + side * lower, found - 1 - lower if side else lower, source)

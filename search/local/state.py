@@ -13,9 +13,11 @@ from search.instance import Instance, Stations
 MAXIMIN, MINIMAX, RANGE, VISITS = range(4)
 TOOL, GROUP, PART = range(3)  # kinds of tag
 SHIFT, SWAP, TOOL_OUT, PIECE, PIECE_SWAP, RESPLIT = range(6)  # kinds of move
-MAX_MOVE = 256  # operations
-HALF = 9  # a re-split chooses among twice as many operations, at most
-CURVE = 64  # counts from here up have the same soft cost
+MAX_MOVE = 256  # operations: larger pieces can move, but a failed try costs more
+HALF = 9  # a re-split chooses among twice as many operations, at most: each more doubles its cost
+FEWEST_CHOICES = 4  # and is after at least so many: with fewer, a swap does as well for less
+CURVE = 64  # counts from here up have the same soft cost: a truer curve, or quicker repricing
+LOTS = 64  # from which the kind of move is drawn: truer shares, or quicker repricing
 
 TALLY = np.dtype(
     [
@@ -116,9 +118,7 @@ def line_of(instance: Instance) -> Line:
     carriers_from, carriers = flat([*instance.users, *instance.apart, *parts])
     kinds = np.repeat([TOOL, GROUP, PART], [len(instance.users), len(instance.apart), len(parts)])
     tags = np.repeat(np.arange(len(kinds), dtype=np.uint32), np.diff(carriers_from))
-    tags_from = np.concatenate([[0], np.cumsum(np.bincount(carriers, minlength=instance.size))]).astype(
-        np.uint32
-    )
+    tags_from = np.concatenate([[0], np.cumsum(np.bincount(carriers, minlength=instance.size))])
     rules = {mask: row for row, mask in enumerate(dict.fromkeys(instance.allowed))}
     return Line(
         OBJECTIVES[instance.objective],
@@ -129,7 +129,7 @@ def line_of(instance: Instance) -> Line:
         np.array(instance.slots, np.int64),
         *flat(instance.before),
         *flat(instance.after),
-        tags_from,
+        tags_from.astype(np.uint32),
         tags[np.argsort(carriers, kind="stable")],  # so an operation's part is its last tag
         carriers_from,
         carriers,
@@ -207,5 +207,5 @@ def free_prices(instance: Instance) -> Prices:
         load=np.zeros(count),
         pressure=np.ones((2, count)),
         curve=np.zeros((3, CURVE + 1)),
-        mix=np.zeros(64, np.uint8),
+        mix=np.zeros(LOTS, np.uint8),
     )
