@@ -1,5 +1,6 @@
 """What all engines of one solve share: the best plan, the best bound, and the clock."""
 
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -7,9 +8,16 @@ from contextlib import contextmanager
 from random import Random
 
 from search.instance import Instance, Stations
+from search.scope import Scope
 
 INFEASIBLE = 1 << 62
 """The bound that says there is no plan."""
+
+
+def contradiction(source: str) -> None:
+    """A plan beats a bound. For users the plan wins and the bound goes; with CPLOAD_STRICT it is an error."""
+    if os.environ.get("CPLOAD_STRICT"):
+        raise AssertionError(f"a checked plan contradicts the bound from {source}")
 
 
 class Board:
@@ -29,7 +37,7 @@ class Board:
         self.accepts: Callable[[Stations], bool] = lambda at: True
         self.satisfied: Callable[[int], bool] = lambda bound: False
         self.listener: Callable[[str, str], None] = lambda source, message: None
-        self._bounds: list[int] = []
+        self._bounds: list[tuple[int, str]] = []  # rising, each with its source
         self._excess = float("inf")
         self._deadline = time.monotonic() + seconds
         self._paused_at: float | None = None
@@ -39,7 +47,8 @@ class Board:
     @property
     def bound(self) -> int | None:
         """No plan costs less than this."""
-        return max(self._bounds, default=None)
+        bounds = self._bounds
+        return bounds[-1][0] if bounds else None
 
     @property
     def remaining(self) -> float:
@@ -70,7 +79,9 @@ class Board:
             elif not excess and cost < self.cost:
                 self.best, self.cost, self.moves, self.nearest = list(at), cost, moves, None
                 self.source, self.finder = source, threading.get_ident()
-                self._bounds = [bound for bound in self._bounds if bound <= cost]  # a plan outranks a proof
+                while self._bounds and self._bounds[-1][0] > cost:
+                    contradiction(self._bounds[-1][1])
+                    self._bounds = self._bounds[:-1]
                 self._changed(source)
             elif not excess and cost == self.cost and moves < self.moves:
                 self.best, self.moves = list(at), moves
@@ -78,12 +89,16 @@ class Board:
                 self.nearest, self._excess = list(at), excess
         return not excess
 
-    def prove(self, bound: int, source: str) -> None:
-        """Record that no plan costs less than `bound`. One that a plan contradicts is dropped."""
+    def prove(self, bound: int, scope: Scope) -> None:
+        """Record that no plan costs less than `bound`, if the line is within the prover's scope."""
         with self._lock:
-            if not self._stopped and bound <= self.cost and (self.bound is None or bound > self.bound):
-                self._bounds = [*self._bounds[:1], *self._bounds[1:][-8:], bound]
-                self._changed(source)
+            if self._stopped or not scope.proves(self.instance):
+                pass
+            elif bound > self.cost:
+                contradiction(scope.name)
+            elif self.bound is None or bound > self.bound:
+                self._bounds = [*self._bounds, (bound, scope.name)]
+                self._changed(scope.name)
 
     def note(self, text: str) -> None:
         """Tell the user something in the result."""

@@ -8,7 +8,14 @@ from random import Random
 from search import packing
 from search.board import INFEASIBLE, Board
 from search.instance import Instance
+from search.scope import BALANCES, Scope
 
+SCOPE = Scope(
+    "bounds",
+    goals=(*BALANCES, "visits"),
+    knows=("magazine", "utilization", "precedence", "permitted", "together", "moves"),
+    relaxes=("apart",),
+)
 MAX_WINDOWED = 20_000  # operations; beyond this, single operations hardly matter
 MAX_SUBSET_BITS = 1 << 24
 
@@ -19,9 +26,9 @@ def averages(board: Board, rng: Random) -> Iterator[None]:
     """What the total work alone proves, given that loads are whole numbers."""
     instance = board.instance
     if instance.objective == "visits":
-        board.prove(len(instance.members), "bounds")
+        board.prove(len(instance.members), SCOPE)
     else:
-        yield from _narrow(board, lambda least, most: not _adds_up(instance, least, most))
+        yield from _narrow(board, lambda least, most: not adds_up(instance, least, most))
 
 
 def structure(board: Board, rng: Random) -> Iterator[None]:
@@ -32,26 +39,27 @@ def structure(board: Board, rng: Random) -> Iterator[None]:
     if instance.objective != "visits":
         yield from _narrow(board, lambda least, most: impossible(instance, least, most))
     elif board.best is None and impossible(instance):
-        board.prove(INFEASIBLE, "bounds")
+        board.prove(INFEASIBLE, SCOPE)
     else:
-        board.prove(_fewest_visits(instance), "bounds")
+        board.prove(_fewest_visits(instance), SCOPE)
 
 
-def level_span(instance: Instance) -> tuple[int, int]:
-    """By total work alone: the most that the lowest level can be, and the least for the highest."""
-    total, top = instance.total_work, instance.total_work * max(instance.weight) + 1
-    low = bisect_left(range(top), True, key=lambda level: sum(instance.load_limits(level)[0]) > total) - 1
-    high = bisect_left(range(top), True, key=lambda level: sum(instance.load_limits(0, level)[1]) >= total)
-    return low, high
+def fewest_stations(instance: Instance) -> int:
+    """Of stations like the first, for the work and the tools."""
+    if not SCOPE.proves(instance):
+        return 1
+    time, room = max(1, instance.max_load[0]), max(1, instance.magazine[0])
+    packed = packing.stations_needed(instance.work, instance.max_load[0])
+    return max(-(-instance.total_work // time), -(-instance.total_slots // room), packed)
 
 
 def _narrow(board: Board, excluded: Callable[[Limits, Limits], bool]) -> Iterator[None]:
     """Move the lowest and highest level apart for as long as `excluded` rules them out."""
     instance = board.instance
     if board.best is None and excluded(*instance.load_limits()):
-        board.prove(INFEASIBLE, "bounds")
+        board.prove(INFEASIBLE, SCOPE)
         return
-    low, high = level_span(instance)
+    low, high = instance.level_span
     ends: list[tuple[int, int, Callable[[int], tuple[Limits, Limits]]]] = []
     if instance.objective != "minimax":
         ends.append((-low, 0, lambda cost: instance.load_limits(-cost)))
@@ -68,22 +76,24 @@ def _narrow(board: Board, excluded: Callable[[Limits, Limits], bool]) -> Iterato
                 last = probe
             yield
         cost += first
-    board.prove(cost, "bounds")
+    board.prove(cost, SCOPE)
 
 
-def _adds_up(instance: Instance, least: Limits, most: Limits) -> bool:
+def adds_up(instance: Instance, least: Limits, most: Limits) -> bool:
     fit = all(low <= high for low, high in zip(least, most, strict=True))
     return fit and sum(least) <= instance.total_work <= sum(most)
 
 
 def impossible(instance: Instance, least: Limits | None = None, most: Limits | None = None) -> bool:
     """True only if no plan keeps the loads within these limits; by default, if there is no plan at all."""
+    if not SCOPE.proves(instance):
+        return False
     if least is None or most is None:
         least, most = instance.load_limits()
-    if not _adds_up(instance, least, most):
+    if not adds_up(instance, least, most):
         return True
     least, most = tightened(instance, least, most)
-    if not _adds_up(instance, least, most) or _too_few_moves(instance):
+    if not adds_up(instance, least, most) or _too_few_moves(instance):
         return True
     highest = max(least)
     if sum([min(work, highest) for work in instance.work]) < sum(

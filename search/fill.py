@@ -11,9 +11,10 @@ from itertools import accumulate, pairwise
 from random import Random
 
 from search.board import Board
-from search.bounds import level_span
 from search.instance import Instance
+from search.scope import BALANCES, Scope
 
+SCOPE = Scope("fill", BALANCES, knows=("magazine", "utilization", "precedence", "together"))
 MAX_BITS = 1 << 18  # wider sums are searched on a coarser grain: exact loads, or speed
 MAX_CELLS = 1 << 27  # bits in all of one station's bitsets: exact loads, or memory
 MAX_STRANDS = 400  # beyond which neighbours are joined: more sums to reach, or fewer bitsets
@@ -28,13 +29,6 @@ RETREAT_RATE = 0.7  # the higher, the fewer stations a retreat undoes: less lost
 
 def run(board: Board, rng: Random) -> Iterator[None]:
     instance = board.instance
-    if (
-        instance.objective == "visits"
-        or instance.max_moves is not None
-        or instance.restricted
-        or instance.apart
-    ):
-        return
     filler = _Filler(instance, rng)
     trail = [[0] * len(filler.orders)]  # how far each part has come after each station
     patience = LEAST_PATIENCE + PATIENCE * CROWDED // max(CROWDED, instance.size // instance.stations)
@@ -64,7 +58,7 @@ class _Filler:
         self.instance, self.rng = instance, rng
         self.orders = _strands(instance)
         self.sums = [[0, *accumulate(instance.work[op] for op in order)] for order in self.orders]
-        low, high = level_span(instance)
+        low, high = instance.level_span
         self.least, self.most = instance.load_limits(
             0 if instance.objective == "minimax" else low, None if instance.objective == "maximin" else high
         )

@@ -1,5 +1,6 @@
 """A loading problem in whole numbers, and the score of an assignment."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,12 @@ from search.reach import accumulate
 
 Stations = Sequence[int]
 """An assignment: the station of each operation."""
+
+
+SCORED = frozenset({"magazine", "utilization", "precedence", "permitted", "together", "apart", "moves"})
+"""The rules that `Instance.score` sees. Under any other, only the exact checker can accept a plan."""
+SYMMETRIC = frozenset({"magazine", "utilization", "precedence", "permitted", "together", "apart"})
+"""The rules for which `Instance.interchangeable` can tell whether stations differ."""
 
 
 class Score(NamedTuple):
@@ -44,6 +51,7 @@ class Instance:
     tool_slots: list[int]
     apart: list[tuple[int, ...]]  # no two operations of a group share a station
     max_moves: int | None = None
+    rules: frozenset[str] = frozenset()  # the names of those in force
 
     @property
     def size(self) -> int:
@@ -113,7 +121,14 @@ class Instance:
     def interchangeable(self) -> bool:
         """Whether the stations of any plan can be shuffled without changing anything."""
         alike = len(set(zip(self.weight, self.max_load, self.magazine, strict=True))) == 1
-        return alike and not (any(self.before) or self.restricted or self.max_moves is not None)
+        return alike and self.rules <= SYMMETRIC and not (any(self.before) or self.restricted)
+
+    @cached_property
+    def level_span(self) -> tuple[int, int]:
+        """By total work alone: the most that the lowest level can be, and the least for the highest."""
+        total, levels = self.total_work, range(self.total_work * max(self.weight) + 1)
+        low = bisect_left(levels, True, key=lambda level: sum(self.load_limits(level)[0]) > total) - 1
+        return low, bisect_left(levels, True, key=lambda level: sum(self.load_limits(0, level)[1]) >= total)
 
     def need(self, operations: Sequence[int]) -> int:
         """The slots that these operations take on one station."""

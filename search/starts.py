@@ -1,9 +1,11 @@
-"""Assignments that respect precedence and permitted stations, whatever else they break."""
+"""Assignments to begin from. All respect precedence and permitted stations."""
 
 from bisect import bisect_left
 from itertools import accumulate
 
 from search.instance import Instance, Stations
+
+LOOK_BACK = 30  # stations that first fit tries to fill up: a shorter line, for more time
 
 
 def first_guess(instance: Instance) -> list[int] | None:
@@ -41,4 +43,32 @@ def mended(instance: Instance, wishes: Stations) -> list[int] | None:
         station = max(0, min(wish, last), *[at[earlier] for earlier in before])
         later = allowed >> station
         at.append(station + (later & -later).bit_length() - 1)
+    return at
+
+
+def first_fit(instance: Instance) -> list[int] | None:
+    """Each operation in turn on the first station that can take it: a plan to begin from, at once."""
+    time, room = list(instance.max_load), list(instance.magazine)
+    tools: list[set[int]] = [set() for _ in time]
+    groups: list[set[int]] = [set() for _ in time]
+    at: list[int] = []
+    front = 0
+    for op, work in enumerate(instance.work):
+        behind = 0 if instance.restricted else max(0, front - LOOK_BACK)
+        for station in range(max([behind, *(at[earlier] for earlier in instance.before[op])]), len(time)):
+            if work <= time[station] and instance.allowed[op] >> station & 1:
+                fresh = [
+                    instance.tool_slots[tool] for tool in instance.tools[op] if tool not in tools[station]
+                ]
+                slots = instance.slots[op] + sum(fresh)
+                if slots <= room[station] and groups[station].isdisjoint(instance.groups[op]):
+                    break
+        else:
+            return None
+        time[station] -= work
+        room[station] -= slots
+        tools[station].update(instance.tools[op])
+        groups[station].update(instance.groups[op])
+        at.append(station)
+        front = max(front, station)
     return at

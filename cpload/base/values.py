@@ -1,9 +1,10 @@
 """Turn what a file or a caller gives into exact numbers and clean names, or say what is wrong."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import Any
 
 from cpload.base.errors import InputError, show
 
@@ -12,6 +13,8 @@ Number = int | float | str | Decimal | Fraction
 LARGEST = 10**15
 MAX_DECIMALS = 40
 MAX_COUNT = 10**9
+MAX_OPERATIONS = 200_000
+MAX_STATIONS = 1_000
 
 
 def exact(value: object, what: str, *, positive: bool = False) -> Fraction:
@@ -28,6 +31,15 @@ def exact(value: object, what: str, *, positive: bool = False) -> Fraction:
     if number.numerator > LARGEST * number.denominator:
         raise InputError(f"{what} is {show(value)}, above the limit of 1e15", "Use a larger unit.")
     return number
+
+
+def positive(value: object, what: str) -> Fraction:
+    return exact(value, what, positive=True)
+
+
+def optional(read: Callable[[Any, str], Any]) -> Callable[[Any, str], Any]:
+    """The same reader, for a value that may be None."""
+    return lambda value, what: None if value is None else read(value, what)
 
 
 def _from_decimal(value: object, what: str) -> Fraction:

@@ -9,11 +9,12 @@ from pathlib import Path
 import click
 
 from cpload.base.errors import InputError
+from cpload.base.words import count
 from cpload.cli import INTERRUPTED, UNKNOWN
 from cpload.cli.common import tell
 from cpload.cli.options import Decorator, stacked
 from cpload.formats import files
-from cpload.report.text import count, make_console, plain
+from cpload.report.text import make_console, plain
 from cpload.solving.settings import Settings, usable_cores
 from cpload.study import dispatch
 from cpload.study.cases import Case

@@ -25,12 +25,13 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import click
 
 from cpload.base.errors import InputError
+from cpload.base.words import count
 from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
 from cpload.cli.example import locate
 from cpload.model.scenario import Scenario
 from cpload.report import files
 from cpload.report.summary import NO_ADDENDUM, Addendum
-from cpload.report.text import clean, count, make_console, percent
+from cpload.report.text import clean, make_console, percent
 from cpload.solving.result import FORMAT, Progress, Result
 from cpload.solving.settings import Settings
 

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from cpload.base.errors import InputError
+from cpload.base.words import count
 from cpload.cli.common import tell
-from cpload.model.scenario import OBJECTIVES
-from cpload.report.text import count
+from cpload.goals import OBJECTIVES
 from cpload.study.generator import generate
 from cpload.study.presets import PRESETS, preset
 from cpload.study.recipe import Range, Recipe

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import GOALS, OBJECTIVES
 from cpload.solving.settings import METHODS, Settings
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -33,9 +33,8 @@ goal_options = stacked(
         "--objective",
         type=click.Choice(OBJECTIVES),
         metavar="NAME",
-        help="maximin: raise the lowest utilization. minimax: lower the highest (the cycle time). "
-        "range: narrow their difference. visits: fewest part-station pairs. "
-        "[default: the file's, else maximin]",
+        help="".join(f"{goal.name}: {goal.aim}. " for goal in GOALS.values())
+        + "[default: the file's, else maximin]",
     ),
     click.option("--max-utilization", metavar="K", help="No station may be above K, such as 0.95."),
 )

@@ -2,30 +2,39 @@
 
 from collections.abc import Generator
 
-from cpload.exact import constraints, objective
+from cpload.exact import symmetry
 from cpload.exact.variables import Frame, Variables
+from cpload.goals import GOALS
+from cpload.rules import RULES, stating
 from search import bounds
 from search.instance import Instance, Stations
+from search.scope import Scope
+
+
+def scope() -> Scope:
+    """It knows the rules that state rows for it, and those that its variables are made from."""
+    return Scope(
+        "cp-sat", GOALS, {*stating("ordered"), *stating("joined"), "permitted", "utilization", "moves"}
+    )
 
 
 def frame_for(instance: Instance, ceiling: int | None, *, symmetric: bool) -> Frame | None:
     """What holds for plans that cost no more than the ceiling. None if that shows there are none."""
-    least, most = objective.load_limits(instance, ceiling)
-    if not _can_add_up(instance, least, most):
+    goal = GOALS[instance.objective]
+    least, most = instance.load_limits() if ceiling is None else goal.load_limits(instance, ceiling)
+    if not bounds.adds_up(instance, least, most):
         return None
+    if not bounds.SCOPE.proves(instance):
+        return Frame(least, most, [0] * instance.size, [instance.stations - 1] * instance.size)
     least, most = bounds.tightened(instance, least, most)
-    windows = bounds.windows(instance, least, most) if _can_add_up(instance, least, most) else None
+    windows = bounds.windows(instance, least, most) if bounds.adds_up(instance, least, most) else None
     if windows is None:
         return None
     earliest, latest = windows
     if symmetric:
-        for rank, op in enumerate(constraints.by_size(instance)):
+        for rank, op in enumerate(symmetry.by_size(instance)):
             earliest[op], latest[op] = 0, min(rank, instance.stations - 1)
     return Frame(least, most, earliest, latest)
-
-
-def _can_add_up(instance: Instance, least: list[int], most: list[int]) -> bool:
-    return all(map(int.__le__, least, most)) and sum(least) <= instance.total_work <= sum(most)
 
 
 def terms_in(instance: Instance, frame: Frame) -> int:
@@ -43,10 +52,31 @@ def build(
 ) -> Generator[None, None, Variables]:
     """The variables and every rule of the line, with no objective yet."""
     if symmetric and hint is not None:
-        hint = constraints.renumbered(instance, hint)
+        hint = symmetry.renumbered(instance, hint)
     v = Variables(instance, frame, hint)
     yield from v.create()
-    families = [constraints.precedence, constraints.magazines, constraints.apart, constraints.move_limit]
-    for family in [constraints.loads] * with_loads + families + [constraints.symmetry] * symmetric:
-        yield from family(v)
+    if with_loads:
+        v.loads = yield from v.sums(instance.work, frame.least, frame.most)
+    for rule in RULES:
+        yield from rule.ordered(v) if rule.name in instance.rules else ()
+    if instance.max_moves is not None:
+        v.model.between(None, moves(v), instance.max_moves)
+    if symmetric:
+        yield from symmetry.rows(v)
     return v
+
+
+def cost(v: Variables, floor: int | None, ceiling: int) -> Generator[None, None, int]:
+    """A variable for the cost, held between the floor and the ceiling."""
+    terms = yield from GOALS[v.instance.objective].ordered(v)
+    return v.model.sum(lowest(v.instance) if floor is None else floor, terms, ceiling)
+
+
+def lowest(instance: Instance) -> int:
+    """Below any cost."""
+    return -instance.total_work * max(instance.weight)
+
+
+def moves(v: Variables) -> list[tuple[int, int]]:
+    """Terms that count the operations away from where the start plan has them."""
+    return [(1, ~v.on(op, home)) for op, homes in enumerate(v.instance.homes) for home in homes]

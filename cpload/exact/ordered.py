@@ -8,14 +8,14 @@ import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from random import Random
 
-from cpload.exact import constraints, objective, sat
+from cpload.exact import model, sat
 from cpload.exact.model import build, frame_for, terms_in
+from cpload.goals import GOALS
 from search import bounds
 from search.board import INFEASIBLE, Board
 from search.instance import Instance, Stations
 
-SOURCE = "cp-sat"
-FIRST_WORK, GROWTH = 0.5, 3
+FIRST_WORK, GROWTH = 0.5, 3  # of an attempt: short ones find the easy step, long ones the hard proof
 FINEST_BAND = 256  # the first band of cost is no less than this fraction of the gap
 YOUNG = 0.3  # an attempt is young while it has had less than this share of the engine's time
 
@@ -49,13 +49,13 @@ class _Engine:
         self.allowance = board.iterations * sat.WORK_PER_ITERATION if board.iterations else float("inf")
         self.began = time.monotonic()
         self.work = FIRST_WORK  # what a short attempt may spend in this round
-        self.stride = 1
+        self.stride, self.scope = 1, model.scope()
         self.ended = False
         self.tools_fit = not self.instance.total_slots  # known to, with the loads left aside
 
     @property
     def floor(self) -> int:
-        return self.board.bound or 0
+        return model.lowest(self.instance) if self.board.bound is None else self.board.bound
 
     @property
     def active(self) -> bool:
@@ -79,7 +79,7 @@ class _Engine:
         while self.board.best is not None and 3 * self.stride <= self.board.cost - self.floor:
             if (yield from self._attempt(self.floor + self.stride - 1, LEARNING, 1)) != "INFEASIBLE":
                 return
-            self.stride *= 1 if self.instance.objective == "visits" else 2
+            self.stride *= 1 if GOALS[self.instance.objective].counts else 2
 
     def descend(self) -> Iterator[None]:
         """Improve on the best plan, or show that nothing does. Starts over if the gap closes a lot."""
@@ -104,29 +104,29 @@ class _Engine:
         frame = frame_for(instance, ceiling, symmetric=symmetric)
         yield
         if frame is None:
-            board.prove(beyond, SOURCE)
+            board.prove(beyond, self.scope)
             return "INFEASIBLE"
         if not self._fits(terms := terms_in(instance, frame)):
             return "UNKNOWN"
         v = yield from build(instance, frame, hint, symmetric=symmetric, with_loads=with_loads)
         if ceiling is not None:
-            v.model.minimize([(1, (yield from objective.cost(v, board.bound, ceiling)))])
+            v.model.minimize([(1, (yield from model.cost(v, board.bound, ceiling)))])
         plans: list[list[int]] = []
 
         def found(solution: list[int]) -> None:
             plans.append(v.stations(solution))
-            board.offer(plans[-1], SOURCE)
+            board.offer(plans[-1], self.scope.name)
 
         def bounded(bound: int) -> None:
             if ceiling is not None:
-                board.prove(min(bound, beyond), SOURCE)
+                board.prove(min(bound, beyond), self.scope)
 
         parameters = self._parameters(search, share, terms)
         solving = sat.solve(v.model, lambda: board.done or stale(), parameters, found, bounded)
         status, spent = sat.finish(solving) if board.iterations else (yield from solving)
         self.allowance -= max(spent, sat.WORK_PER_ITERATION / 10)
         if status == "INFEASIBLE":
-            board.prove(beyond, SOURCE)
+            board.prove(beyond, self.scope)
         elif status == "OPTIMAL" and ceiling is not None:
             bounded(min(instance.score(at).cost for at in plans))
             self.ended = True
@@ -191,8 +191,8 @@ def fewest_moves(
         if frame is None or terms_in(instance, frame) > sat.MAX_TERMS:
             return
         v = yield from build(instance, frame, at, symmetric=False)
-        yield from objective.cost(v, None, ceiling)
-        v.model.minimize([(1, v.model.sum(0, constraints.moves(v), instance.moves(at)))])
+        yield from model.cost(v, None, ceiling)
+        v.model.minimize([(1, v.model.sum(0, model.moves(v), instance.moves(at)))])
         parameters = {**LEARNING, "num_workers": 1} | (
             {"max_deterministic_time": seconds} if deterministic else {}
         )

@@ -4,14 +4,16 @@ from collections.abc import Generator, Iterator
 from random import Random
 
 from cpload.exact import sat
+from cpload.goals import GOALS
 from cpload.model.formulation import Formulation, Loads, terms_in
+from cpload.rules import stating
 from cpload.solving.encode import Encoding
 from search.board import INFEASIBLE, Board
-
-SOURCE = "milp"
+from search.scope import Scope
 
 
 def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iterator[None]:
+    scope = Scope("milp", GOALS, {*stating("printed"), *stating("barred"), "moves"})
     terms = terms_in(encoding.scenario)
     if terms > 1.5 * sat.MAX_TERMS:
         board.note(sat.TOO_LARGE)
@@ -23,7 +25,7 @@ def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iter
 
     def found(solution: list[int]) -> None:
         plans.append([solution.index(1, first := 1 + formulation.x(op, 0)) - first for op in leaders])
-        board.offer(plans[-1], SOURCE)
+        board.offer(plans[-1], scope.name)
 
     parameters: dict[str, object] = {
         "num_workers": min(workers, max(2, sat.MAX_TERMS // terms)),
@@ -32,12 +34,12 @@ def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iter
     if board.iterations:
         parameters["max_deterministic_time"] = board.iterations * sat.WORK_PER_ITERATION
     status, _ = yield from sat.solve(
-        model, lambda: board.done, parameters, found, lambda b: board.prove(b, SOURCE)
+        model, lambda: board.done, parameters, found, lambda b: board.prove(b, scope)
     )
     if status == "INFEASIBLE":
-        board.prove(INFEASIBLE, SOURCE)
+        board.prove(INFEASIBLE, scope)
     elif status == "OPTIMAL":
-        board.prove(min(board.instance.score(at).cost for at in plans), SOURCE)
+        board.prove(min(board.instance.score(at).cost for at in plans), scope)
     elif status == "MODEL_INVALID":
         board.note(sat.OVERFLOW)
 

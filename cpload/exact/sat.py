@@ -1,7 +1,7 @@
 """The one door to CP-SAT: write a model, and run it so that it can always be stopped.
 
 The model goes in as its protocol buffer, since the `cp_model` wrapper takes longer to import, with
-pandas, than most small lines take to solve.
+pandas, than most small lines take to solve. That helper module is not documented, and is used only here.
 """
 
 import math
@@ -9,9 +9,12 @@ from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, TypeVar
 
-from ortools.sat.python import cp_model_helper as cp
-
 from search.schedule import in_background
+
+try:
+    from ortools.sat.python.cp_model_helper import CpModelProto, SatParameters, SolutionCallback, SolveWrapper
+except ImportError:
+    from cpload.exact.documented import CpModelProto, SatParameters, SolutionCallback, SolveWrapper  # type: ignore[assignment]
 
 TRUE, FALSE = 0, ~0
 """A literal is the number of a variable, or ~number for its negation. Variable 0 is the constant 1."""
@@ -38,7 +41,7 @@ class Model:
         self.hinted = hinted
         self.hints = [1]
         self.largest = 1  # of all numbers that a sum or a variable can reach
-        self._proto = cp.CpModelProto()
+        self._proto = CpModelProto()
         self._pending = ["variables{domain:[1,1]}"]
 
     def integer(self, low: int, high: int, hint: int = 0) -> int:
@@ -60,7 +63,8 @@ class Model:
             self._write(f"constraints{{bool_or{{literals:{list(literals)}}}}}")
 
     def at_most_one(self, literals: Sequence[int]) -> None:
-        self._write(f"constraints{{at_most_one{{literals:{list(literals)}}}}}")
+        if len(possible := [literal for literal in literals if literal != FALSE]) > 1:
+            self._write(f"constraints{{at_most_one{{literals:{possible}}}}}")
 
     def exactly_one(self, literals: Sequence[int]) -> None:
         self._write(f"constraints{{exactly_one{{literals:{list(literals)}}}}}")
@@ -170,7 +174,7 @@ def solve(
         except BaseException as error:  # it must not travel through the solver's own threads
             errors.append(error)
 
-    class Listener(cp.SolutionCallback):
+    class Listener(SolutionCallback):
         def OnSolutionCallback(self) -> None:
             guarded(lambda: found(list(self.Response().solution)))
 
@@ -178,14 +182,14 @@ def solve(
         if abs(bound) < 2**52:  # whole numbers are exact in a double up to here
             guarded(lambda: bounded(math.ceil(bound - 1e-3)))
 
-    settings = cp.SatParameters()
+    settings = SatParameters()
     # Its own handler of Ctrl-C aborts the process, and inclusion presolve has given false optima.
     parameters = {**parameters, "catch_sigint_signal": False, "presolve_inclusion_work_limit": 0}
     if model.largest > MAX_PRESOLVED:
         parameters = {**parameters, "cp_model_presolve": False, "use_lns": False}
     if not settings.merge_text_format(" ".join(f"{name}:{given}" for name, given in parameters.items())):
         raise AssertionError(f"CP-SAT does not know one of {parameters}")
-    solver, listener, proto = cp.SolveWrapper(), Listener(), model.finished()
+    solver, listener, proto = SolveWrapper(), Listener(), model.finished()
     solver.set_parameters(settings)
     solver.add_solution_callback(listener)
     solver.add_best_bound_callback(on_bound)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Generator
 
-from ortools.linear_solver.python import model_builder_helper as glop
+from ortools.linear_solver import pywraplp
 
 from cpload.model.formulation import Formulation
 from search.schedule import in_background
@@ -21,34 +21,31 @@ def solve(
 
     If `blocking`, it does not yield while GLOP runs, so the number of yields is repeatable.
     """
-    model, sign = glop.ModelBuilderHelper(), -1 if formulation.maximize else 1
+    solver, sign = pywraplp.Solver.CreateSolver("GLOP"), -1 if formulation.maximize else 1
     tops = [float(column.most) for column in formulation.columns()]
-    for top in tops:
-        variable = model.add_var()
-        model.set_var_lower_bound(variable, 0)
-        model.set_var_upper_bound(variable, top)
+    variables = [solver.NumVar(0, top, "") for top in tops]
     costs = {column: sign * float(factor) for factor, column in formulation.objective()}
-    model.set_objective_coefficients(list(costs), list(costs.values()))
+    for column, cost in costs.items():
+        solver.Objective().SetCoefficient(variables[column], cost)
     rows: list[FloatRow] = []
     for _, terms, sense, limit in formulation.rows():
         rows.append(([(float(factor), column) for factor, column in terms], sense, float(limit)))
-        index = model.add_linear_constraint()
-        model.set_constraint_lower_bound(index, -math.inf if sense == "<=" else float(limit))
-        model.set_constraint_upper_bound(index, math.inf if sense == ">=" else float(limit))
+        low, high = -math.inf if sense == "<=" else float(limit), math.inf if sense == ">=" else float(limit)
+        row = solver.Constraint(low, high)
         for factor, column in rows[-1][0]:
-            model.add_term_to_constraint(index, column, factor)
+            row.SetCoefficient(variables[column], factor)
         if stop():
             return None
         yield
-    solver = glop.ModelSolverHelper("glop")
-    solver.set_solver_specific_parameters(f"max_deterministic_time:{MAX_WORK}" if blocking else "")
-    for _ in in_background(lambda: solver.solve(model), solver.interrupt_solve, stop):
+    solver.SetSolverSpecificParametersAsString(f"max_deterministic_time:{MAX_WORK}" if blocking else "")
+    status: list[int] = []
+    for _ in in_background(lambda: status.append(solver.Solve()), solver.InterruptSolve, stop):
         if not blocking:
             yield
-    if solver.status() != glop.SolveStatus.OPTIMAL:
+    if status != [solver.OPTIMAL]:
         return None
-    duals = [solver.dual_value(index) for index in range(len(rows))]
-    return sign * solver.objective_value(), sign * _dual_bound(costs, tops, rows, duals)
+    duals = [row.dual_value() for row in solver.constraints()]
+    return sign * solver.Objective().Value(), sign * _dual_bound(costs, tops, rows, duals)
 
 
 def _dual_bound(

@@ -1,11 +1,13 @@
 """The variables of the ordered model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 from cpload.exact.sat import FALSE, TRUE, Model, value
 from search.instance import Instance, Stations
+from search.scope import BALANCES
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Variables:
         self.model = Model(hinted=hint is not None)
         self.hint = hint or frame.earliest
         self.by: list[list[int]] = []
-        self.loads: list[int] = []  # made by constraints.loads
+        self.loads: list[int] = []  # by station, in a model with loads
         self._on: dict[int, dict[int, int]] = {}
 
     def create(self) -> Iterator[None]:
@@ -66,6 +68,42 @@ class Variables:
         for clause in clauses:
             self.model.any_of([some, *clause])
         return some
+
+    def stations_for(self, operations: Sequence[int]) -> int:
+        """The fewest stations that have the time for these operations."""
+        return _fewest(sum(self.instance.work[op] for op in operations), self.frame.most)
+
+    def magazines_for(self, operations: Sequence[int]) -> int:
+        return _fewest(self.instance.need(operations), self.instance.magazine)
+
+    def sums(self, amounts: list[int], least: list[int], most: list[int]) -> Generator[None, None, list[int]]:
+        """A variable for each station's sum of the amounts, from `least` to `most`.
+
+        With precedence there is also the running sum up to each station, which the stations on both sides
+        limit. Along fixed sequences that says everything, and the sums over single stations only cost time.
+        """
+        instance, model, total = self.instance, self.model, sum(amounts)
+        flows = any(instance.before)
+        in_sequence = len(self.chains) == len(instance.members) <= instance.size / 2
+        direct = not in_sequence or instance.objective not in BALANCES or instance.max_moves is not None
+        spare, lacking = total - sum(least), sum(most) - total
+        sums: list[int] = []
+        upstream: list[tuple[int, int]] = []
+        for station, (low, high) in enumerate(zip(accumulate(least), accumulate(most), strict=True)):
+            forms = [self.amounts_on(station, amounts)] if direct else []
+            yield
+            if flows:
+                running = model.sum(
+                    max(low, high - lacking), self.amounts_by(station, amounts), min(high, low + spare)
+                )
+                forms.append([(1, running), *upstream])
+                upstream = [(-1, running)]
+            sums.append(model.sum(least[station], forms[0], most[station]))
+            for form in forms[1:]:
+                model.between(0, [*form, (-1, sums[-1])], 0)
+            yield
+        model.between(total, [(1, amount) for amount in sums], total)
+        return sums
 
     def amounts_on(self, station: int, amounts: Sequence[int]) -> list[tuple[int, int]]:
         """Terms that add up the amounts of the operations on this station."""
@@ -127,3 +165,8 @@ class Variables:
         if len(places) > 3:
             self.model.exactly_one(list(places.values()))
         return places
+
+
+def _fewest(amount: int, capacities: list[int]) -> int:
+    """The fewest stations, at least one, whose capacities add up to the amount."""
+    return 1 + sum(held < amount for held in accumulate(sorted(capacities, reverse=True)))

@@ -1,5 +1,6 @@
 """The scenario document, format 1: the same keys in TOML and in JSON."""
 
+import inspect
 import json
 import re
 from collections.abc import Callable, Mapping
@@ -14,23 +15,24 @@ from cpload.formats.files import unix_lines
 from cpload.formats.source import Draft
 from cpload.formats.syntax import Keys
 from cpload.model.scenario import Operation, Part, Scenario, Station
+from cpload.rules import readers
 
 FORMAT = 1
 
-# Each kind of table: its required keys, then its optional keys with the value that goes unwritten.
-_KEYS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
-    "scenario": (
-        ("parts",),
-        dict.fromkeys(("format", "name", "period", "objective", "max_utilization", "tools", "stations")),
-    ),
-    "station": (("name",), {"slots": None, "machines": 1, "period": None}),
-    "part": (("name", "operations"), {"volume": 1, "together": (), "apart": ()}),
-    "operation": (
-        ("name", "time"),
-        {"tools": (), "slots": 0, "after": None, "stations": None, "description": ""},
-    ),
-}
-_NAMES = ("tools", "after", "stations", "together", "apart")
+_CLASSES: dict[str, type] = {"scenario": Scenario, "station": Station, "part": Part, "operation": Operation}
+
+
+def _keys(kind: str) -> tuple[tuple[str, ...], dict[str, Any]]:
+    """A table's required keys, then its optional keys with the value that goes unwritten."""
+    defaults = {key: given.default for key, given in inspect.signature(_CLASSES[kind]).parameters.items()}
+    if kind == "scenario":
+        defaults |= {"format": None, "stations": None}
+    required = tuple(key for key, default in defaults.items() if default is inspect.Parameter.empty)
+    return required, {key: default for key, default in defaults.items() if key not in required}
+
+
+_KEYS = {kind: _keys(kind) for kind in _CLASSES}
+_NAMES = {kind: {"name", *(key for key, field in readers(kind).items() if field.names)} for kind in _CLASSES}
 
 
 def read_document(text: str, kind: str) -> Draft:
@@ -85,7 +87,7 @@ class _Reader:
         if kind == "part":
             fields["operations"] = self._each("operation", fields["operations"], (*keys, "operations"))
         try:
-            return {"station": Station, "part": Part, "operation": Operation}[kind](**fields)
+            return _CLASSES[kind](**fields)
         except InputError as error:
             raise error.at(self._names(keys[:-2])).at(self._locate(error, keys)) from None
 
@@ -99,7 +101,7 @@ class _Reader:
             if key not in optional and key not in required:
                 raise self._fault(f"unknown key {show(key)}", _remedy_for(key, kind), (*keys, key))
             if value is not None:
-                fields[key] = as_names(value) if key == "name" or (keys and key in _NAMES) else value
+                fields[key] = as_names(value) if key in _NAMES[kind] else value
         for key in required:
             if key not in fields:
                 raise self._fault(f"the key {show(key)} is missing", "Add it.", keys)
@@ -146,7 +148,8 @@ def _remedy_for(key: str, kind: str) -> str:
 
 def to_document(scenario: Scenario) -> dict[str, Any]:
     """Plain dicts and lists, without defaults. A number is an int, a Decimal, or else a Fraction."""
-    top = {key: getattr(scenario, key) for key in ("name", "period", "objective", "max_utilization", "tools")}
+    keys = [key for key in _KEYS["scenario"][1] if key not in ("format", "stations", "tools")]
+    top = {key: getattr(scenario, key) for key in (*keys, "tools")}
     return {
         "format": FORMAT,
         **{key: _plain(value) for key, value in top.items() if value},

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from cpload.base.errors import InputError
-from cpload.model.formulation import Formulation, Rational, Terms, terms_in
+from cpload.base.linear import Rational, Terms
+from cpload.model.formulation import Formulation, terms_in
 from cpload.model.scenario import Scenario
 
 MAX_TERMS = 15_000_000

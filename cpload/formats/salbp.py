@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 from cpload.base.errors import InputError, show, suggest
-from cpload.base.values import exact, whole
+from cpload.base.values import MAX_STATIONS, exact, whole
 from cpload.formats.document import digits
 from cpload.formats.files import unix_lines
 from cpload.formats.source import Draft, check_count, numbered
-from cpload.model.scenario import MAX_STATIONS, Operation, Part, Scenario
+from cpload.model.scenario import Operation, Part, Scenario
 
 Line = tuple[int, str]
 

@@ -7,8 +7,8 @@ from itertools import count as count_from
 from typing import Any
 
 from cpload.base.errors import InputError, show
-from cpload.base.values import Number, exact, whole
-from cpload.model.scenario import MAX_OPERATIONS, MAX_STATIONS, Operation, Part, Scenario, Station
+from cpload.base.values import MAX_OPERATIONS, MAX_STATIONS, Number, exact, whole
+from cpload.model.scenario import Operation, Part, Scenario, Station
 
 
 class MissingStations(InputError):

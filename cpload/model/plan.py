@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 from cpload.base.errors import show, suggest
 from cpload.base.values import total
+from cpload.goals import GOALS
 from cpload.model.scenario import Key, Operation, Part, Scenario, Station
+from cpload.rules import RULES
 
 Assignment = Mapping[Key, str]
 """The station of each (part, operation)."""
@@ -28,7 +31,7 @@ class StationLoad:
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule: unknown, missing, permitted, precedence, together, apart, magazine or utilization."""
+    """`rule` is the name of a broken rule, or "unknown" or "missing"."""
 
     rule: str
     message: str
@@ -51,20 +54,30 @@ class Plan:
     @property
     def value(self) -> Fraction:
         """The exact value under the plan's objective."""
-        low = min(station.utilization for station in self.stations)
-        high = max(station.utilization for station in self.stations)
-        values = {"maximin": low, "minimax": high, "range": high - low, "visits": Fraction(self.visits)}
-        return values[self.objective]
+        return GOALS[self.objective].value(self)
+
+
+class Places(dict[str, int]):
+    """Where a plan has the operations of one part: each one's position along the line, if it has one."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._stations = scenario.stations
+
+    def station(self, operation: str) -> str:
+        return self._stations[self[operation]].name
+
+    def where(self, operation: str) -> str:
+        return f"{show(operation)} on {show(self.station(operation))}"
 
 
 def check(scenario: Scenario, assignment: Assignment) -> Plan:
     """Score {(part, operation): station} with exact arithmetic, and list every rule that it breaks."""
-    position = {station.name: index for index, station in enumerate(scenario.stations)}
+    position = scenario.position
     held: list[list[tuple[Part, list[Operation]]]] = [[] for _ in position]
     placed: dict[Key, str] = {}
     violations: list[Violation] = []
     for part in scenario.parts:
-        at: dict[str, int] = {}
+        at = Places(scenario)
         for operation in part.order:
             key = (part.name, operation.name)
             station = assignment.get(key)
@@ -81,11 +94,15 @@ def check(scenario: Scenario, assignment: Assignment) -> Plan:
                 if not visits or visits[-1][0] is not part:
                     visits.append((part, []))
                 visits[-1][1].append(operation)
-        violations += _part_violations(scenario, part, at)
+        for rule in RULES:
+            for _, message in rule.check_part(part, at):
+                violations.append(Violation(rule.name, f"part {show(part.name)}: {message}"))
     if len(placed) < len(assignment):
         violations += _strangers(scenario, assignment)
     loads = tuple(_load(scenario, station, held[index]) for index, station in enumerate(scenario.stations))
-    violations += _station_violations(scenario, loads)
+    for (home, load), rule in product(zip(scenario.stations, loads, strict=True), RULES):
+        for message in rule.check_station(scenario, home, load):
+            violations.append(Violation(rule.name, f"station {show(home.name)} {message}"))
     return Plan(placed, loads, scenario.objective, sum(map(len, held)), tuple(violations))
 
 
@@ -113,50 +130,8 @@ def _work(visits: list[tuple[Part, list[Operation]]]) -> Fraction:
     return total(Fraction(top, bottom) for bottom, top in tops.items())
 
 
-def _part_violations(scenario: Scenario, part: Part, at: dict[str, int]) -> Iterator[Violation]:
-    def station(name: str) -> str:
-        return scenario.stations[at[name]].name
-
-    def where(name: str) -> str:
-        return f"{show(name)} on {show(station(name))}"
-
-    prefix = f"part {show(part.name)}"
-    for operation in part.operations:
-        if operation.stations and operation.name in at and station(operation.name) not in operation.stations:
-            allowed = ", ".join(map(show, operation.stations))
-            yield Violation("permitted", f"{prefix}: {where(operation.name)} may run only on {allowed}")
-    for before, after in part.arcs:
-        if before in at and after in at and at[before] > at[after]:
-            yield Violation(
-                "precedence", f"{prefix}: {where(after)} is upstream of its predecessor {where(before)}"
-            )
-    for group in part.together:
-        present = [name for name in group if name in at]
-        if len({at[name] for name in present}) > 1:
-            yield Violation("together", f"{prefix}: {', '.join(map(where, present))} must be together")
-    for group in part.apart:
-        first: dict[int, str] = {}
-        for name in group:
-            if name in at and first.setdefault(at[name], name) != name:
-                yield Violation(
-                    "apart", f"{prefix}: {where(first[at[name]])} and {where(name)} must be apart"
-                )
-
-
-def _station_violations(scenario: Scenario, loads: tuple[StationLoad, ...]) -> Iterator[Violation]:
-    for station, load in zip(scenario.stations, loads, strict=True):
-        prefix = f"station {show(station.name)}"
-        if station.slots is not None and load.slots_used > station.slots:
-            yield Violation(
-                "magazine", f"{prefix} needs {load.slots_used} slots and its magazine has {station.slots}"
-            )
-        if scenario.limit is not None and load.utilization > scenario.limit:
-            level, limit = float(load.utilization), float(scenario.limit)
-            yield Violation("utilization", f"{prefix} is at {level:.10g}, above max_utilization {limit:.10g}")
-
-
 def _strangers(scenario: Scenario, assignment: Assignment) -> Iterator[Violation]:
-    known = {part.name: dict.fromkeys(op.name for op in part.operations) for part in scenario.parts}
+    known = {part.name: part.names for part in scenario.parts}
     strangers = [(part, name) for part, name in assignment if name not in known.get(part, ())]
     for index, (part, name) in enumerate(strangers):
         hint = ""

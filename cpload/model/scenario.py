@@ -7,21 +7,38 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from cpload.base.errors import InputError, show, suggest
-from cpload.base.values import Number, exact, label, labels, listed, repeated, text, total, whole
+from cpload.base.values import (
+    MAX_OPERATIONS,
+    MAX_STATIONS,
+    Number,
+    exact,
+    label,
+    listed,
+    repeated,
+    text,
+    total,
+    whole,
+)
+from cpload.goals import GOALS, OBJECTIVES
+from cpload.rules import RULES, readers
 
 if TYPE_CHECKING:
     import networkx as nx
 
-OBJECTIVES = ("maximin", "range", "visits", "minimax")
-MAX_OPERATIONS = 200_000
-MAX_STATIONS = 1_000
-
 Key = tuple[str, str]
 """An operation's full name: (part, operation)."""
+
+_READERS = {owner: readers(owner) for owner in ("scenario", "station", "part", "operation")}
+
+
+def _read(owner: str, **given: object) -> dict[str, Any]:
+    """The values of keys that belong to rules, as those read them."""
+    fields = _READERS[owner]
+    return {key: fields[key].read(value, key) for key, value in given.items()}
 
 
 @dataclass(frozen=True, init=False)
@@ -39,7 +56,7 @@ class Station:
         try:
             vars(self).update(
                 name=label(name, "name"),
-                slots=None if slots is None else whole(slots, "slots"),
+                **_read("station", slots=slots),
                 machines=whole(machines, "machines", least=1),
                 period=None if period is None else exact(period, "period", positive=True),
             )
@@ -74,14 +91,9 @@ class Operation:
             vars(self).update(
                 name=label(name, "name"),
                 time=exact(time, "time"),
-                tools=labels(tools, "tools"),
-                slots=whole(slots, "slots"),
-                after=None if after is None else labels(after, "after"),
-                stations=None if stations is None else labels(stations, "stations"),
+                **_read("operation", tools=tools, slots=slots, after=after, stations=stations),
                 description=text(description, "description"),
             )
-            if self.stations == ():
-                raise InputError("stations is empty", "List where it may run, or leave the key out.")
         except InputError as error:
             raise error.at(f"operation {show(name)}") from None
 
@@ -110,11 +122,13 @@ class Part:
                 name=label(name, "name"),
                 operations=_some(operations, Operation, "operations"),
                 volume=exact(volume, "volume"),
-                together=tuple(labels(group, "a together group") for group in listed(together, "together")),
-                apart=tuple(labels(group, "an apart group") for group in listed(apart, "apart")),
+                **_read("part", together=together, apart=apart),
             )
-            self._check_names()
-            self._check_groups()
+            if len(self.names) < len(self.operations):
+                twin = repeated(operation.name for operation in self.operations) or ""
+                raise self.fault(twin, "duplicate name", "Give each operation of a part its own name.")
+            for rule in RULES:
+                rule.validate_part(self)
             self.order  # noqa: B018  (finds any cycle now)
         except InputError as error:
             raise error.at(f"part {show(name)}", subject=("part", name)) from None
@@ -127,15 +141,18 @@ class Part:
         """
         if not graph.is_directed():
             raise InputError("the graph has no directions", "Use a networkx.DiGraph.", f"part {show(name)}")
-        operations = []
+        operations, keys = [], {field.name for field in dataclasses.fields(Operation)} - {"name", "after"}
         for node, data in graph.nodes(data=True):
             if "time" not in data:
                 raise InputError(f"node {show(node)} has no time", "Set its 'time'.", f"part {show(name)}")
-            given = {
-                key: data[key] for key in ("time", "tools", "slots", "stations", "description") if key in data
-            }
+            given = {key: data[key] for key in keys if key in data}
             operations.append(Operation(str(node), after=map(str, graph.predecessors(node)), **given))
         return cls(name, operations, **settings)
+
+    @cached_property
+    def names(self) -> dict[str, int]:
+        """Each operation's place in the list."""
+        return {operation.name: index for index, operation in enumerate(self.operations)}
 
     @cached_property
     def is_sequence(self) -> bool:
@@ -161,7 +178,7 @@ class Part:
     @cached_property
     def order(self) -> tuple[Operation, ...]:
         """The operations in a workable order: as listed, as far as precedence allows."""
-        place = {operation.name: index for index, operation in enumerate(self.operations)}
+        place = self.names
         if all(place[before] < place[after] for before, after in self.arcs):
             return self.operations
         import networkx as nx
@@ -181,39 +198,12 @@ class Part:
             ]
             path = " -> ".join([*(cycle if len(cycle) <= 20 else [*cycle[:18], "...", cycle[-1]]), cycle[0]])
             first = min(knot, key=lambda name: (show(name) != cycle[0], place[name]))
-            raise self._fault(
-                first, f"precedence has a cycle: {path}", "Remove one of these links."
-            ) from None
+            raise self.fault(first, f"precedence has a cycle: {path}", "Remove one of these links.") from None
         return tuple(self.operations[place[name]] for name in names)
 
-    def _fault(self, operation: str, problem: str, remedy: str) -> InputError:
+    def fault(self, operation: str, problem: str, remedy: str) -> InputError:
         place = f"operation {show(operation)}"
         return InputError(problem, remedy, place, subject=("operation", self.name, operation))
-
-    def _check_names(self) -> None:
-        names = dict.fromkeys(operation.name for operation in self.operations)
-        if (twin := repeated(operation.name for operation in self.operations)) is not None:
-            raise self._fault(twin, "duplicate name", "Give each operation of a part its own name.")
-        for before, after in self.arcs:
-            if before not in names:
-                remedy = suggest(
-                    before, (name for name in names if name != after), "Name an operation of the same part."
-                )
-                raise self._fault(after, f"unknown predecessor {show(before)}", remedy)
-        for kind, groups in (("together", self.together), ("apart", self.apart)):
-            for name in (name for group in groups for name in group if name not in names):
-                raise InputError(f"{kind} names the unknown operation {show(name)}", suggest(name, names))
-
-    def _check_groups(self) -> None:
-        homes: dict[str, set[int]] = {}
-        for index, group in enumerate(self.together):
-            for name in group:
-                homes.setdefault(name, set()).add(index)
-        for group in self.apart:
-            for one, other in combinations([name for name in group if name in homes][:MAX_STATIONS], 2):
-                if homes[one] & homes[other]:
-                    problem = f"{show(one)} and {show(other)} are listed both together and apart"
-                    raise InputError(problem, "Remove one of the two rules.")
 
 
 @dataclass(frozen=True, init=False)
@@ -241,18 +231,18 @@ class Scenario:
     ) -> None:
         if objective not in OBJECTIVES:
             raise InputError(f"unknown objective {show(objective)}", suggest(objective, OBJECTIVES))
-        limit = max_utilization
         vars(self).update(
             stations=_some(stations, Station, "stations"),
             parts=_some(parts, Part, "parts"),
-            tools=_tool_sizes({} if tools is None else tools),
             name=text(name, "name"),
             period=None if period is None else exact(period, "period", positive=True),
             objective=objective,
-            max_utilization=None if limit is None else exact(limit, "max_utilization", positive=True),
+            **_read("scenario", tools=tools, max_utilization=max_utilization),
         )
         self._check_size()
         self._check_names()
+        for rule in RULES:
+            rule.validate(self)
 
     def replace(self, **changes: Any) -> Scenario:
         """A copy with some fields changed."""
@@ -261,6 +251,16 @@ class Scenario:
     def operations(self) -> Iterator[tuple[Part, Operation]]:
         """Every operation with its part, as listed."""
         return ((part, operation) for part in self.parts for operation in part.operations)
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each station's place along the line."""
+        return {station.name: index for index, station in enumerate(self.stations)}
+
+    @cached_property
+    def rules(self) -> frozenset[str]:
+        """The names of the rules in force."""
+        return frozenset(rule.name for rule in RULES if rule.applies(self))
 
     @cached_property
     def operation_count(self) -> int:
@@ -273,8 +273,8 @@ class Scenario:
 
     @property
     def limit(self) -> Fraction | None:
-        """The utilization limit in force: max_utilization, which is 1 by default under `visits`."""
-        return self.max_utilization or (Fraction(1) if self.objective == "visits" else None)
+        """The utilization limit in force: max_utilization, which is 1 by default if the objective counts."""
+        return self.max_utilization or (Fraction(1) if GOALS[self.objective].counts else None)
 
     def available(self, station: Station) -> Fraction:
         """The time that a station's machines have between them."""
@@ -303,18 +303,6 @@ class Scenario:
             if (twin := repeated(item.name for item in items)) is not None:
                 remedy = f"Give each {kind} its own name."
                 raise InputError("duplicate name", remedy, f"{kind} {show(twin)}", subject=(kind, twin))
-        stations = dict.fromkeys(station.name for station in self.stations)
-        for part, operation in self.operations():
-            for kind, names, known, advice in (
-                ("tool", operation.tools, self.tools, "Add it to the tools, with the slots it takes."),
-                ("station", operation.stations or (), stations, ""),
-            ):
-                for name in names:
-                    if name not in known:
-                        fault = part._fault(
-                            operation.name, f"unknown {kind} {show(name)}", suggest(name, known, advice)
-                        )
-                        raise fault.at(f"part {show(part.name)}")
 
 
 def _some(items: object, kind: type, what: str) -> tuple:
@@ -325,15 +313,3 @@ def _some(items: object, kind: type, what: str) -> tuple:
         if not isinstance(item, kind):
             raise InputError(f"{what} holds {show(item)}", f"Use cpload.{kind.__name__} objects.")
     return found
-
-
-def _tool_sizes(tools: object) -> dict[str, int]:
-    if not isinstance(tools, Mapping):
-        raise InputError(f"tools is {show(tools)}", "Give a table of tool names and the slots each takes.")
-    sizes = {}
-    for name, slots in tools.items():
-        try:
-            sizes[label(name, "name")] = whole(slots, "slots")
-        except InputError as error:
-            raise error.at(f"tool {show(name)}", subject=("tool", name)) from None
-    return sizes

@@ -7,8 +7,10 @@ from random import Random
 from typing import Any
 
 from cpload.base.errors import InputError
+from cpload.goals import GOALS
 from cpload.model.plan import Assignment
 from cpload.model.scenario import Scenario
+from cpload.planning.lines import SCOPE
 from cpload.planning.session import Session
 from cpload.planning.splits import Machines, Split
 from cpload.solving.causes import plain_cause
@@ -94,8 +96,12 @@ class _Search:
     def __init__(self, session: Session) -> None:
         self.session, self.scenario = session, session.scenario
         self.machines = Machines(self.scenario)
-        self.sign = -1 if self.scenario.objective == "maximin" else 1
-        self.ideal = self.sign * float(ideal(self.scenario))
+        self.sign = GOALS[self.scenario.objective].sign
+        self.provable, best = (
+            SCOPE.proves(self.scenario),
+            ideal(self.scenario),
+        )  # else splits are not compared
+        self.ideal = -math.inf if best is None else self.sign * float(best)
         self.rows = [_Row(stations, self.machines) for stations in range(1, self.machines.count + 1)]
         share = session.settings.time_limit / (SLICES * len(self.rows))
         self.slice = max(share, LEAST_SECONDS * self.scenario.operation_count)
@@ -113,7 +119,7 @@ class _Search:
                     self._list(row)
                 if row.best is None and not row.turns & (row.turns - 1):
                     self._fit_tools(row)
-                worthwhile = row.best or self.scenario.limit or not self.again  # else no split will help
+                worthwhile = row.best or self.scenario.limit or not (self.again and self.provable)
                 if worthwhile and self._open(row) and self.session.remaining:
                     self._try(row, self._choose(row))
                 row.turns += 1
@@ -121,7 +127,7 @@ class _Search:
     def _bound(self, row: _Row) -> float:
         if row.too_few:
             return math.inf
-        return min(row.cost, min(row.floors.values()) if row.listed else self.ideal)
+        return min(row.cost, min(row.floors.values()) if row.listed and self.provable else self.ideal)
 
     def _candidates(self, row: _Row) -> list[Split]:
         """Splits that may yet be better."""
@@ -130,12 +136,15 @@ class _Search:
     def _open(self, row: _Row) -> bool:
         if row.too_few or self._bound(row) >= row.cost:
             return False
-        if row.best and (self._gap(row) or 0) < self.session.settings.gap:
+        if row.best and (self._gap(row) or math.inf) < self.session.settings.gap:
             return False
         return not row.turns or bool(self._candidates(row))
 
     def _gap(self, row: _Row) -> float | None:
-        return gap_between(self.scenario, self.sign * row.cost, self.sign * self._bound(row))
+        return gap_between(self.scenario, self.sign * row.cost, self._shown(self._bound(row)))
+
+    def _shown(self, bound: float) -> float | None:
+        return self.sign * bound if math.isfinite(bound) else None
 
     def _list(self, row: _Row) -> None:
         splits = self.machines.every_split(row.stations)
@@ -151,16 +160,16 @@ class _Search:
                 encoding = Encoding(self.machines.line(sizes))
                 board = Board(encoding.instance, math.inf)
                 list(bounds.averages(board, Random(0)))
-                possible = board.bound != INFEASIBLE
-                self._averages[sizes] = (
-                    self.sign * float(encoding.bound(board.bound or 0)) if possible else math.inf
-                )
+                if board.bound is None or board.bound == INFEASIBLE:
+                    self._averages[sizes] = -math.inf if board.bound is None else math.inf
+                else:
+                    self._averages[sizes] = self.sign * float(encoding.bound(board.bound))
             row.floors.setdefault(split, max(self.ideal, self._averages[sizes]))
 
     def _fit_tools(self, row: _Row) -> None:
         """Whether the tools fit does not depend on the split, and fewer stations cannot do better."""
         line = self.machines.line(row.aim).replace(objective="minimax", max_utilization=None)
-        if any(other.best for other in self.rows[: row.stations]):
+        if not self.provable or any(other.best for other in self.rows[: row.stations]):
             return
         result = self.session.probe(line, self.slice * (1 + row.turns / 2))
         if result.status == "infeasible":
@@ -209,7 +218,7 @@ class _Search:
             row.best, row.cost = (split, result), self.sign * result.value
             self._steer(row, result)
             if row.cost < record:
-                bound = self.sign * self.ideal
+                bound = self._shown(self.ideal)
                 gap = gap_between(self.scenario, result.value, bound)
                 self.session.report(result.value, bound, gap, f"{row.stations} stations")
         if not row.listed:
@@ -239,13 +248,13 @@ class _Search:
     def _option(self, row: _Row) -> Option:
         session, bound = self.session, self._bound(row)
         if row.best is None:
-            known = {"status": "infeasible"} if bound == math.inf else {"bound": self.sign * bound}
+            known = {"status": "infeasible"} if bound == math.inf else {"bound": self._shown(bound)}
             return Option(row.stations, None, session.close(session.blank(self.scenario), **known))
         split, result = row.best
         result = session.close(
             result,
             status="optimal" if bound == row.cost else "feasible",
-            bound=self.sign * bound,
+            bound=self._shown(bound),
             gap=self._gap(row),
             seed=session.settings.seed,
             **dict.fromkeys(("lp_bound", "lp_gap", "rules_value", "moves", "retooling")),

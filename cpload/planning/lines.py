@@ -4,6 +4,14 @@ from dataclasses import replace
 from itertools import count as numbers
 
 from cpload.model.scenario import Operation, Part, Scenario, Station
+from search.scope import BALANCES, Scope
+
+SCOPE = Scope(
+    "line length",
+    goals=(*BALANCES, "visits"),
+    knows=("magazine", "utilization", "precedence", "permitted", "together", "apart"),
+)
+"""Under these rules a further station never hurts, and one for each operation is always enough."""
 
 
 def extended(scenario: Scenario, more: int, like: Station) -> Scenario:

@@ -75,7 +75,11 @@ class Session:
                 watch(event)
 
         began = time.monotonic()
-        options = asdict(self.settings) | {"time_limit": max(0.0, min(seconds, self.remaining))} | changes
+        options: dict[str, Any] = {
+            **asdict(self.settings),
+            "time_limit": max(0.0, min(seconds, self.remaining)),
+            **changes,
+        }
         if options["method"] == "auto" and scenario.operation_count <= FEW_OPERATIONS:
             options["method"] = "exact"
         if options["max_moves"] is not None:

@@ -4,20 +4,21 @@ from dataclasses import replace
 from typing import Any
 
 from cpload.base.errors import InputError, show
+from cpload.base.values import MAX_STATIONS
 from cpload.model.plan import Assignment, Plan, check
-from cpload.model.scenario import MAX_STATIONS, Scenario
-from cpload.planning.lines import extended, shortened
+from cpload.model.scenario import Scenario
+from cpload.planning.lines import SCOPE, extended, shortened
 from cpload.planning.session import Session
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
 from cpload.solving.result import Result
-from search import bounds, packing
+from search import bounds
 from search.instance import Instance
+from search.starts import first_fit
 
 LEAP_SHARE = 0.06  # of the time limit, for a probe that would save several stations at once
 LEVEL_SHARE = 0.06  # is kept for levelling
 OWN_SHARE = 0.5  # for a plan on the scenario's own stations
-LOOK_BACK = 30  # stations that the first plan tries to fill up
 
 
 def size(scenario: Scenario, **options: Any) -> Result:
@@ -64,7 +65,8 @@ class _Sizing:
 
     def __init__(self, session: Session, longest: Scenario) -> None:
         self.session, self.longest = session, longest
-        self.position = {station.name: index for index, station in enumerate(longest.stations)}
+        self.position = longest.position
+        self.provable = SCOPE.proves(longest)
         pins = (operation.stations for _, operation in longest.operations() if operation.stations)
         self.bound = 1 + max((min(map(self.position.__getitem__, names)) for names in pins), default=0)
         self.best: tuple[Scenario, Plan] | None = None
@@ -81,23 +83,22 @@ class _Sizing:
         return self.session.remaining - LEVEL_SHARE * self.session.settings.time_limit
 
     def begin(self) -> None:
-        if cause := plain_cause(self.longest):
+        if self.provable and (cause := plain_cause(self.longest)):
             self.bound, self.failure = self.count, replace(self.failure, cause=cause)
             return
         encoding = Encoding(self.longest)
         instance, start = encoding.instance, self.session.start
-        self.bound = max(
-            self.bound,
-            -(-instance.total_work // max(1, instance.max_load[0])),
-            -(-instance.total_slots // max(1, instance.magazine[0])),
-            packing.stations_needed(instance.work, instance.max_load[0]),
-        )
+        self.bound = max(self.bound, bounds.fewest_stations(instance))
         if start is not None and all(start.get(key) in self.position for key in encoding.index):
             self._keep({key: start[key] for key in encoding.index}, "start")
-        if self.session.settings.max_moves is None and (at := _first_fit(instance)):
+        if self.session.settings.max_moves is None and (at := first_fit(instance)):
             self._keep(encoding.assignment(at), "first fit")
         while (
-            self.best and self.bound < self.count and instance.size <= bounds.MAX_WINDOWED and self.spare > 0
+            self.provable
+            and self.best
+            and self.bound < self.count
+            and instance.size <= bounds.MAX_WINDOWED
+            and self.spare > 0
         ):
             if not bounds.impossible(_first_stations(instance, self.bound)):
                 break
@@ -114,7 +115,7 @@ class _Sizing:
         result = self.session.probe(shortened(self.longest, count), seconds)
         if result.plan:
             self._keep(result.assignment, result.trace[-1].source)
-        elif result.status == "infeasible":
+        elif result.status == "infeasible" and self.provable:
             self.bound = count + 1
             self._report("proof")
         return result
@@ -128,7 +129,7 @@ class _Sizing:
             result = self._probe(self.count - stride, seconds)
             if result.plan:
                 leap, stride = max(leap, 2 * result.seconds), 2 * stride
-            elif result.status == "infeasible":
+            elif result.status == "infeasible" and self.provable:
                 continue
             elif stride == 1:
                 self.failure = replace(self.failure, notes=result.notes)
@@ -203,31 +204,3 @@ class _Sizing:
 def _first_stations(instance: Instance, count: int) -> Instance:
     kept = {name: getattr(instance, name)[:count] for name in ("weight", "max_load", "magazine")}
     return replace(instance, allowed=[mask & (1 << count) - 1 for mask in instance.allowed], **kept)
-
-
-def _first_fit(instance: Instance) -> list[int] | None:
-    """Each operation in turn on the first station that can take it: a plan to begin from, at once."""
-    time, room = list(instance.max_load), list(instance.magazine)
-    tools: list[set[int]] = [set() for _ in time]
-    groups: list[set[int]] = [set() for _ in time]
-    at: list[int] = []
-    front = 0
-    for op, work in enumerate(instance.work):
-        behind = 0 if instance.restricted else max(0, front - LOOK_BACK)
-        for station in range(max([behind, *(at[earlier] for earlier in instance.before[op])]), len(time)):
-            if work <= time[station] and instance.allowed[op] >> station & 1:
-                fresh = [
-                    instance.tool_slots[tool] for tool in instance.tools[op] if tool not in tools[station]
-                ]
-                slots = instance.slots[op] + sum(fresh)
-                if slots <= room[station] and groups[station].isdisjoint(instance.groups[op]):
-                    break
-        else:
-            return None
-        time[station] -= work
-        room[station] -= slots
-        tools[station].update(instance.tools[op])
-        groups[station].update(instance.groups[op])
-        at.append(station)
-        front = max(front, station)
-    return at

@@ -6,7 +6,8 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 
 from cpload.base.errors import InputError, show
-from cpload.model.scenario import MAX_STATIONS, Scenario, Station
+from cpload.base.values import MAX_STATIONS
+from cpload.model.scenario import Scenario, Station
 
 MAX_LISTED = 500  # splits of one row; 12 machines have at most 462
 

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from itertools import groupby
 
+from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Key, Scenario
 from cpload.report import summary, svg
 from cpload.report.page import Markup, caption, join, tag
 from cpload.report.svg import ALERT, INK, RULE, SOFT, Axis, Chart, box, colour, label, shorten
-from cpload.report.text import clean, count, duration, number
+from cpload.report.text import clean, duration, number
 from cpload.solving.result import Result
 
 MOST_BLOCKS = 600  # on a line with more operations, a block of the load chart is a part's whole visit

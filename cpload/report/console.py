@@ -7,11 +7,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario
 from cpload.report import summary
 from cpload.report.bars import print_stations
-from cpload.report.text import clean, count, is_fancy, plain
+from cpload.report.text import clean, is_fancy, plain
 from cpload.solving.result import Result
 
 TONES = {"good": "green", "fair": "cyan", "warn": "yellow", "bad": "red"}

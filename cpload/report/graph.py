@@ -4,11 +4,12 @@ from collections.abc import Hashable
 from itertools import pairwise
 from statistics import fmean
 
+from cpload.base.words import count
 from cpload.model.plan import Plan
 from cpload.model.scenario import Part, Scenario
 from cpload.report import svg
 from cpload.report.page import Markup, caption, join, tag
-from cpload.report.text import clean, count
+from cpload.report.text import clean
 
 MOST_IN_A_PART = 80
 MOST_IN_ALL = 300

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Operation, Part, Scenario, Station
 from cpload.report import charts, summary
 from cpload.report.graph import precedence
 from cpload.report.page import Markup, caption, join, page, section, table, tag
-from cpload.report.text import count, number
+from cpload.report.text import number
 from cpload.solving.result import Result
 
 MOST_USERS = 6  # operations named beside a tool

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from cpload.base.words import count
 from cpload.planning import Explanation, Grouping
 from cpload.planning.conflicts import Conflict
 from cpload.planning.grouping import TOLERANCE, Option
 from cpload.report.summary import Addendum, Answer, Units, sentence
-from cpload.report.text import count, percent
+from cpload.report.text import percent
 
 MOST_FACTS = 16
 STATUSES = {

@@ -5,21 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from cpload.base.words import count
+from cpload.goals import GOALS
 from cpload.model.plan import Plan
 from cpload.model.scenario import Key, Operation, Part, Scenario
-from cpload.report.text import count, duration, number, percent
+from cpload.report.text import duration, number, percent
+from cpload.rules import RULES
 from cpload.solving.result import Move, Result
 
 GIVEN = "given"
 """The method of a result whose plan was only checked."""
 
-_NAMES = {  # with a period, and without
-    "maximin": ("Lowest utilization", "Lowest load"),
-    "minimax": ("Highest utilization", "Cycle time"),
-    "range": ("Utilization range", "Load range"),
-    "visits": ("Part-station visits",) * 2,
-    "stations": ("Stations",) * 2,
-}
 MOST_DIGITS = 12
 
 
@@ -68,9 +64,10 @@ class Units:
 
     def __init__(self, scenario: Scenario, objective: str, apart: Iterable[float | None] = ()) -> None:
         self.shares = scenario.has_period
-        self.counts = objective in ("visits", "stations")
+        goal = GOALS.get(objective)  # `size` counts stations
+        self.counts = goal is None or goal.counts
         self.level_name = "Utilization" if self.shares else "Load"
-        self.value_name = _NAMES[objective][not self.shares]
+        self.value_name = goal.titles[not self.shares] if goal else "Stations"
         values = [value for value in apart if value is not None]
         distinct = len({f"{value:.{MOST_DIGITS}g}" for value in values})
         self._more = 0
@@ -152,7 +149,7 @@ def facts(result: Result) -> list[Fact]:
         return scores(result.scenario, plan) if plan else []
     units, found = units_of(result), []
     if result.value is not None:
-        aim = "the higher the better" if result.objective == "maximin" else "the lower the better"
+        aim = f"the {'higher' if _maximizes(result) else 'lower'} the better"
         aim = "the fewest found" if result.objective == "stations" else f"{result.objective}: {aim}"
         found.append(Fact(units.value_name, units.value(result.value), aim))
     bounds = (("Best bound", result.bound, result.gap), ("LP bound", result.lp_bound, result.lp_gap))
@@ -174,11 +171,15 @@ def facts(result: Result) -> list[Fact]:
     return found
 
 
+def _maximizes(result: Result) -> bool:
+    return result.objective in GOALS and GOALS[result.objective].sign < 0
+
+
 def _gain(result: Result, rules: float) -> str:
     assert result.value is not None
     if math.isclose(result.value, rules, rel_tol=1e-9):
         return "the same as this plan"
-    word = "better" if (result.value > rules) == (result.objective == "maximin") else "worse"
+    word = "better" if (result.value > rules) == _maximizes(result) else "worse"
     return f"this plan is {percent(abs(result.value - rules) / rules) + ' ' if rules else ''}{word}"
 
 
@@ -193,32 +194,14 @@ def scores(scenario: Scenario, plan: Plan) -> list[Fact]:
 
 
 def values(plan: Plan) -> dict[str, float]:
-    levels = [station.utilization for station in plan.stations]
-    low, high = min(levels), max(levels)
-    return {"maximin": float(low), "minimax": float(high), "range": float(high - low), "visits": plan.visits}
+    values = {name: goal.value(plan) for name, goal in GOALS.items()}
+    return {name: int(value) if GOALS[name].counts else float(value) for name, value in values.items()}
 
 
 def overflow(scenario: Scenario, plan: Plan) -> str:
-    """By how much an invalid plan overflows in all, as a sentence; empty if it does not."""
-    pairs = zip(scenario.stations, plan.stations, strict=True)
-    slots = [
-        load.slots_used - s.slots for s, load in pairs if s.slots is not None and load.slots_used > s.slots
-    ]
-    sentences = (
-        [f"It overflows {count(len(slots), 'magazine')} by {count(sum(slots), 'slot')} in all."]
-        if slots
-        else []
-    )
-    limit = scenario.limit
-    if limit is not None and (
-        over := [s.utilization - limit for s in plan.stations if s.utilization > limit]
-    ):
-        level = Units(scenario, "minimax").level
-        sentences.append(
-            f"It loads {count(len(over), 'station')} above the limit of {level(limit)}, "
-            f"by up to {level(max(over))}."
-        )
-    return " ".join(sentences)
+    """By how much an invalid plan overflows in all, in sentences; empty if it does not."""
+    level = Units(scenario, "minimax").level
+    return " ".join(filter(None, (rule.excess(scenario, plan, level) for rule in RULES)))
 
 
 def operations_by_key(scenario: Scenario) -> dict[Key, tuple[Part, Operation]]:

@@ -72,10 +72,6 @@ def percent(share: float | None) -> str:
     return number(share * 100, 3 if abs(share) >= 0.01 else 2) + "%"
 
 
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
-
-
 def duration(seconds: float) -> str:
     return (
         f"{seconds:.2f} s" if 0.005 <= seconds < 10 else f"{seconds:,.1f} s" if seconds >= 10 else "<0.01 s"

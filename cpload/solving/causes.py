@@ -1,51 +1,29 @@
 """Reasons why a line has no plan that are plain at a glance. Each is a proof, and takes linear time."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from itertools import chain
 
 from cpload.base.errors import show
 from cpload.base.values import total
+from cpload.base.words import listing
 from cpload.model.scenario import Operation, Part, Scenario, Station
-
-MAX_NAMES = 6
+from cpload.rules import RULES
+from cpload.rules.magazine import slots_for
+from cpload.rules.utilization import above
+from search import bounds
 
 
 def plain_cause(scenario: Scenario) -> str | None:
     """Why there can be no plan, in the user's words, or None if no plain reason applies."""
-    for find in (_misfits, _crowded_groups, _pins_against_flow, _overfull_pins):
-        for cause in find(scenario):
-            return cause
-    return shortfall(scenario)
+    if not bounds.SCOPE.proves(scenario):
+        return None
+    own = (cause for rule in reversed(RULES) for cause in rule.causes(scenario))
+    return next(chain(_misfits(scenario), own, _overfull_pins(scenario)), None) or shortfall(scenario)
 
 
 def shortfall(scenario: Scenario) -> str | None:
-    """What the line as a whole lacks: time or slots."""
-    if scenario.limit is not None and scenario.mean_utilization > scenario.limit:
-        level = _above(scenario.mean_utilization, scenario.limit)
-        return f"there is too much work: shared out evenly, it puts every station at {level}"
-    rooms = [station.slots for station in scenario.stations if station.slots is not None]
-    if len(rooms) == len(scenario.stations):
-        slots = _slots(scenario, [operation for _, operation in scenario.operations()])
-        if slots > sum(rooms):
-            need = f"the tools need {slots:,} slots with each loaded only once"
-            return f"{need}, and the magazines have {sum(rooms):,} in all"
-    return None
-
-
-def listing(names: Sequence[str], most: int = MAX_NAMES) -> str:
-    """Quoted names, cut short where there are many."""
-    shown = [show(name) for name in names[:most]] + [f"{len(names) - most:,} more"] * (len(names) > most)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def _slots(scenario: Scenario, operations: Sequence[Operation]) -> int:
-    tools = {tool for operation in operations for tool in operation.tools}
-    return sum([operation.slots for operation in operations]) + sum([scenario.tools[tool] for tool in tools])
-
-
-def _above(level: Fraction, limit: Fraction) -> str:
-    digits = next((n for n in (6, 10) if f"{float(level):.{n}g}" != f"{float(limit):.{n}g}"), 17)
-    return f"{float(level):.{digits}g}, above max_utilization {float(limit):.{digits}g}"
+    """What the line as a whole lacks."""
+    return next(filter(None, (rule.shortfall(scenario) for rule in reversed(RULES))), None)
 
 
 class _Room:
@@ -71,13 +49,13 @@ def _misfits(scenario: Scenario) -> Iterator[str]:
             if names not in rooms:
                 rooms[names] = _Room(scenario, [stations[name] for name in names or ()])
             room, among = rooms[names], f" that it may use ({listing(names)})" if names else ""
-            if (slots := _slots(scenario, group)) > room.slots:
+            if (slots := slots_for(scenario, group)) > room.slots:
                 tools = list(dict.fromkeys(tool for operation in group for tool in operation.tools))
                 detail = f" (its tools are {listing(tools)})" if tools else ""
                 need = f"{_subject(part, group)} needs {slots:,} slots{detail}"
                 yield f"{need}, and the largest magazine{among} has {room.slots:,}"
             if limit and (level := part.volume * total(op.time for op in group) / room.time) > limit:
-                effect = f"takes any station{among} to at least {_above(level, limit)}"
+                effect = f"takes any station{among} to at least {above(level, limit)}"
                 yield f"{_subject(part, group)} alone {effect}"
 
 
@@ -96,41 +74,6 @@ def _subject(part: Part, group: list[Operation]) -> str:
     return f"{kind} {listing([operation.name for operation in group])} of part {show(part.name)}"
 
 
-def _crowded_groups(scenario: Scenario) -> Iterator[str]:
-    for part in scenario.parts:
-        for group in part.apart:
-            if len(group) > len(scenario.stations):
-                yield (
-                    f"operations {listing(group)} of part {show(part.name)} must be apart, which takes "
-                    f"{len(group):,} stations, and the line has {len(scenario.stations):,}"
-                )
-
-
-def _pins_against_flow(scenario: Scenario) -> Iterator[str]:
-    """An operation whose permitted stations are all upstream of where a predecessor can be."""
-    position = {station.name: index for index, station in enumerate(scenario.stations)}
-    for part in scenario.parts:
-        if not any(operation.stations for operation in part.operations):
-            continue
-        before: dict[str, list[str]] = {}
-        for earlier, later in part.arcs:
-            before.setdefault(later, []).append(earlier)
-        earliest: dict[str, tuple[int, str]] = {}  # with the pinned operation that holds it back
-        for op in part.order:
-            first, blame = max((earliest[name] for name in before.get(op.name, ())), default=(0, ""))
-            if op.stations:
-                own = min((position[name] for name in op.stations if position[name] >= first), default=None)
-                if own is None:
-                    yield (
-                        f"operation {show(op.name)} of part {show(part.name)} may run only on "
-                        f"{listing(op.stations)}, but it follows {show(blame)}, "
-                        f"which cannot run before {show(scenario.stations[first].name)}"
-                    )
-                    return
-                first, blame = own, op.name if own > first else blame
-            earliest[op.name] = first, blame
-
-
 def _overfull_pins(scenario: Scenario) -> Iterator[str]:
     pinned: dict[str, list[tuple[Part, Operation]]] = {}
     for part, operation in scenario.operations():
@@ -139,9 +82,9 @@ def _overfull_pins(scenario: Scenario) -> Iterator[str]:
     for station in (station for station in scenario.stations if station.name in pinned):
         held = pinned[station.name]
         subject = f"the operations pinned to {show(station.name)} ({listing([op.name for _, op in held])})"
-        slots = _slots(scenario, [operation for _, operation in held])
+        slots = slots_for(scenario, [operation for _, operation in held])
         if station.slots is not None and slots > station.slots:
             yield f"{subject} need {slots:,} slots, and its magazine has {station.slots:,}"
         level = total(part.volume * operation.time for part, operation in held) / scenario.available(station)
         if scenario.limit is not None and level > scenario.limit:
-            yield f"{subject} put it at {_above(level, scenario.limit)}"
+            yield f"{subject} put it at {above(level, scenario.limit)}"

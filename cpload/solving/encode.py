@@ -1,12 +1,14 @@
 """Scenario -> integer Instance, and an engine's answers back into the user's terms."""
 
 import math
-from collections import Counter
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
+from cpload.goals import GOALS
 from cpload.model.plan import Assignment
 from cpload.model.scenario import Key, Operation, Part, Scenario
+from cpload.rules import RULES
 from search.instance import Instance, Stations
 
 MAX_LEVEL = 1 << 48  # levels stay exact in doubles, and their sums in 64 bits
@@ -25,37 +27,27 @@ class Encoding:
     def __init__(
         self, scenario: Scenario, start: Assignment | None = None, max_moves: int | None = None
     ) -> None:
-        self.scenario = scenario
+        self.scenario, self.position, self.goal = scenario, scenario.position, GOALS[scenario.objective]
         units = [(number, part, unit) for number, part in enumerate(scenario.parts) for unit in _units(part)]
+        self.units = [unit for _, _, unit in units]
         self.keys = [[(part.name, operation.name) for operation in unit] for _, part, unit in units]
         self.index: dict[Key, int] = {key: op for op, keys in enumerate(self.keys) for key in keys}
-        self.position = {station.name: index for index, station in enumerate(scenario.stations)}
-        work, weight, max_load = self._scale([(part, unit) for _, part, unit in units])
-        slots, tools, tool_slots, magazine = _tooling(scenario, [unit for _, _, unit in units])
-        allowed = self._allowed([unit for _, _, unit in units])
-        apart = []
-        for part in scenario.parts:
-            for names in part.apart:
-                group = Counter(self.index[part.name, name] for name in names)
-                for op in (op for op, count in group.items() if count > 1):
-                    allowed[op] = 0  # both together and apart: it can run nowhere
-                if len(group) > 1:
-                    apart.append(tuple(group))
+        work, weight = self._scale([(part, unit) for _, part, unit in units])
+        self.fields: dict[str, Any] = {
+            "allowed": [(1 << len(weight)) - 1] * len(work),
+            "max_load": [sum(work)] * len(weight),
+        }
+        for rule in RULES:
+            rule.encode(self)
         self.instance = Instance(
             objective=scenario.objective,
+            rules=scenario.rules | ({"moves"} if max_moves is not None else set()),
             work=work,
-            slots=slots,
-            tools=tools,
-            before=self._before(),
-            part=[number for number, _, _ in units],
-            allowed=allowed,
-            homes=self._homes(start),
             weight=weight,
-            max_load=max_load,
-            magazine=magazine,
-            tool_slots=tool_slots,
-            apart=apart,
+            part=[number for number, _, _ in units],
+            homes=self._homes(start),
             max_moves=max_moves,
+            **self.fields,
         )
 
     def assignment(self, at: Stations) -> dict[Key, str]:
@@ -64,16 +56,18 @@ class Encoding:
 
     def value(self, cost: int) -> Fraction:
         """The objective value of a cost, to within the rounding error."""
-        if self.scenario.objective == "visits":
-            return Fraction(cost)
-        return cost * self.unit * (-1 if self.scenario.objective == "maximin" else 1)
+        return Fraction(cost) if self.goal.counts else cost * self.unit * self.goal.sign
 
     def bound(self, cost: int) -> Fraction:
         """What a bound on the cost proves about the exact objective value."""
-        slack = {"maximin": -1, "minimax": 1, "range": 2, "visits": 0}[self.scenario.objective] * self.error
-        return max(Fraction(0), self.value(cost) - slack)
+        return max(Fraction(0), self.value(cost) - self.goal.sign * self.goal.errors * self.error)
 
-    def _scale(self, units: list[tuple[Part, list[Operation]]]) -> tuple[list[int], list[int], list[int]]:
+    def loads_within(self, limit: Fraction) -> list[int]:
+        """The most load that each station may have if its utilization is at most the limit."""
+        times = map(self.scenario.available, self.scenario.stations)
+        return [min(self._total, (limit * time + self._drift) // self._grain) for time in times]
+
+    def _scale(self, units: list[tuple[Part, list[Operation]]]) -> tuple[list[int], list[int]]:
         scenario = self.scenario
         work, grain = _whole_work(units)
         rates = [1 / scenario.available(station) for station in scenario.stations]
@@ -90,35 +84,12 @@ class Encoding:
                 rounded = [(2 * amount + divisor) // (2 * divisor) for amount in work]
                 drift = grain * sum(abs(old - new * divisor) for old, new in zip(work, rounded, strict=True))
                 work, grain = rounded, grain * divisor
-        everything = sum(work)
-        self.unit = grain * step
+        self._total, self._drift, self._grain, self.unit = sum(work), drift, grain, grain * step
         self.error = max(
-            drift * rate + everything * grain * abs(rate - whole * step)
+            drift * rate + self._total * grain * abs(rate - whole * step)
             for rate, whole in zip(rates, weight, strict=True)
         )
-        limit = scenario.limit
-        most = [
-            everything if limit is None else min(everything, (limit / rate + drift) // grain)
-            for rate in rates
-        ]
-        return work, weight, most
-
-    def _before(self) -> list[tuple[int, ...]]:
-        before: list[list[int]] = [[] for _ in self.keys]
-        for part in self.scenario.parts:
-            for first, second in part.arcs:
-                earlier, later = self.index[part.name, first], self.index[part.name, second]
-                if earlier != later:
-                    before[later].append(earlier)
-        return [tuple(ops) if len(ops) < 2 else tuple(sorted(set(ops))) for ops in before]
-
-    def _allowed(self, units: list[list[Operation]]) -> list[int]:
-        allowed = [(1 << len(self.position)) - 1] * len(units)
-        for op, unit in enumerate(units):
-            for operation in unit:
-                if operation.stations:
-                    allowed[op] &= sum(1 << self.position[name] for name in operation.stations)
-        return allowed
+        return work, weight
 
     def _homes(self, start: Assignment | None) -> list[tuple[int, ...]]:
         """Where the start plan has each member. A station that is gone is -1: leaving it is a move."""
@@ -130,13 +101,13 @@ class Encoding:
 
 
 def _units(part: Part) -> list[list[Operation]]:
-    """The part's operations in a workable order. A together group, and all between, is one unit."""
-    if not part.together:
+    """The part's operations in a workable order. A joined group, and all between, is one unit."""
+    if not (groups := [group for rule in RULES for group in rule.joined(part)]):
         return [[operation] for operation in part.order]
     import networkx as nx
 
     graph = part.graph
-    graph.add_edges_from(arc for group in part.together for arc in pairwise([*group, *group[:1]]))
+    graph.add_edges_from(arc for group in groups for arc in pairwise([*group, *group[:1]]))
     merged = nx.condensation(graph)
     units: dict[int, list[Operation]] = {}
     for operation in part.order:
@@ -159,29 +130,3 @@ def _whole_work(units: list[tuple[Part, list[Operation]]]) -> tuple[list[int], F
         work.append(time * top * (volumes // bottom))
     common = math.gcd(*work) or 1
     return [amount // common for amount in work], Fraction(common, times * volumes)
-
-
-def _tooling(
-    scenario: Scenario, units: list[list[Operation]]
-) -> tuple[list[int], list[tuple[int, ...]], list[int], list[int]]:
-    """Private slots, shared tools, their sizes, and magazines. A tool with one user is private."""
-    sizes = scenario.tools
-    needs = [
-        unit[0].tools if len(unit) == 1 else tuple(dict.fromkeys(tool for op in unit for tool in op.tools))
-        for unit in units
-    ]
-    uses = Counter(tool for tools in needs for tool in tools)
-    shared = {
-        tool: index for index, tool in enumerate(t for t, count in uses.items() if count > 1 and sizes[t])
-    }
-    slots = [sum(operation.slots for operation in unit) for unit in units]
-    everything = sum(slots) + sum(sizes[tool] for tool in uses)
-    magazine = [everything if s.slots is None else min(everything, s.slots) for s in scenario.stations]
-    if min(magazine) == everything:  # no magazine can overflow
-        return [0] * len(units), [()] * len(units), [], [0] * len(magazine)
-    for op, tools in enumerate(needs):
-        for tool in tools:
-            if tool not in shared:
-                slots[op] += sizes[tool]
-    numbers = [tuple([shared[tool] for tool in tools if tool in shared]) for tools in needs]
-    return slots, numbers, [sizes[tool] for tool in shared], magazine

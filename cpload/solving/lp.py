@@ -8,9 +8,13 @@ from fractions import Fraction
 from random import Random
 
 from cpload.base.values import LARGEST, MAX_COUNT, total
+from cpload.goals import GOALS
 from cpload.model.scenario import Operation, Part, Scenario
+from cpload.rules import RULES, stating
 from cpload.solving.encode import Encoding
+from search import bounds
 from search.board import Board
+from search.scope import Scope
 
 TIME_SHARE = 0.15  # of what is left of the time limit
 MAX_TERMS = 400_000
@@ -27,17 +31,18 @@ class Relaxation:
 
     def __init__(self, encoding: Encoding) -> None:
         self.encoding, self.scenario = encoding, encoding.scenario
-        self.proven: Fraction | None = ideal(self.scenario)
-        self.pending = not spreads(self.scenario)
-        self.value: Fraction | float | None = None if self.pending else self.proven
+        self.scope = Scope("lp", GOALS, stating("printed") | stating("barred"), relaxes=["moves"])
+        self.proven = ideal(self.scenario)
+        usable = self.proven is not None and self.scope.proves(encoding.instance)
+        self.pending = usable and not spreads(self.scenario)
+        self.value: Fraction | float | None = self.proven if usable and not self.pending else None
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Solve the LP if that is quick. With `board.iterations`, only its size decides."""
-        if not self.pending:
+        if not self.pending or (best := self.proven) is None:
             return
         self.pending = False
         deadline = math.inf if board.iterations else time.monotonic() + TIME_SHARE * board.remaining
-        best = ideal(self.scenario)
 
         def reaches_ideal(value: float) -> bool:
             return abs(value - best) <= TOLERANCE * float(max(best, self.scenario.mean_utilization))
@@ -54,49 +59,25 @@ class Relaxation:
                 self.value = best
             elif abs(value - safe) <= AGREEMENT * max(value, float(self.scenario.mean_utilization)):
                 self.value = max(0.0, value)
-            self._prove(board, Fraction(safe))
-
-    def _prove(self, board: Board, bound: Fraction) -> None:
-        sign = -1 if self.scenario.objective == "maximin" else 1
-        if self.scenario.objective != "visits" and sign * bound > sign * ideal(self.scenario):
-            self.proven = bound
-            if not self.encoding.error:
-                board.prove(math.ceil(sign * bound / self.encoding.unit), "lp")
+            goal, bound = self.encoding.goal, Fraction(safe)
+            if not goal.counts and goal.sign * bound > goal.sign * best:
+                self.proven = bound
+                if not self.encoding.error:
+                    board.prove(math.ceil(goal.sign * bound / self.encoding.unit), self.scope)
 
 
-def ideal(scenario: Scenario) -> Fraction:
-    """The value of a perfectly level line, or of one visit a part. Nothing fractional beats it either."""
-    values = {"range": Fraction(0), "visits": Fraction(len(scenario.parts))}
-    return values.get(scenario.objective, scenario.mean_utilization)
+def ideal(scenario: Scenario) -> Fraction | None:
+    """The bound from the total work, if the rules in force leave it true."""
+    return GOALS[scenario.objective].ideal(scenario) if bounds.SCOPE.proves(scenario) else None
 
 
 def spreads(scenario: Scenario) -> bool:
     """Whether the LP reaches the ideal by spreading every operation over the stations alike."""
-    slots, count = 0, len(scenario.stations)
-    tools: set[str] = set()
-    for _, operation in scenario.operations():
-        if operation.stations and len(operation.stations) < count:
-            return False
-        slots += operation.slots
-        tools.update(operation.tools)
-    slots += sum(scenario.tools[tool] for tool in tools)
-    crowd = max([1, *(len(group) for part in scenario.parts for group in part.apart)])
-    whole, work, limit = (
-        total(map(scenario.available, scenario.stations)),
-        scenario.total_work,
-        scenario.limit,
-    )
-    shares = []  # the most of each operation that each station can take
-    for station in scenario.stations:
-        most = [Fraction(1, crowd)]
-        if scenario.objective != "visits":
-            most.append(scenario.available(station) / whole)
-        if station.slots is not None and slots:
-            most.append(Fraction(station.slots, slots))
-        if limit is not None and work:
-            most.append(limit * scenario.available(station) / work)
-        shares.append(min(most))
-    return total(shares) >= 1
+    times = list(map(scenario.available, scenario.stations))
+    whole, level = total(times), not GOALS[scenario.objective].counts
+    limits = [rule.spread(scenario) for rule in RULES if rule.name in scenario.rules]
+    shares = zip([time / whole if level else 1 for time in times], *limits, strict=True)
+    return total(Fraction(min(most)) for most in shares) >= 1
 
 
 def bundled(scenario: Scenario) -> Scenario:
@@ -104,12 +85,12 @@ def bundled(scenario: Scenario) -> Scenario:
 
     In the LP each user of a shared tool pays an equal share of its slots. Here that is rounded up.
     """
-    if scenario.objective == "visits":
+    if GOALS[scenario.objective].counts:
         return scenario
     uses = Counter(tool for _, operation in scenario.operations() for tool in operation.tools)
     kept, free = [], []
     for part in scenario.parts:
-        if part.apart or any(operation.stations for operation in part.operations):
+        if not all(rule.bundles(part) for rule in RULES if rule.name in scenario.rules):
             kept.append(part)
         else:
             shares = [Fraction(scenario.tools[t], uses[t]) for op in part.operations for t in op.tools]

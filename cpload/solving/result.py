@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from cpload.goals import GOALS
 from cpload.model.plan import Assignment, Plan
 from cpload.model.scenario import Scenario
 
@@ -129,10 +130,4 @@ def gap_between(
     scenario: Scenario, value: Fraction | float | None, bound: Fraction | float | None
 ) -> float | None:
     """How far a value is from a bound under the scenario's objective, as a fraction."""
-    if value is None or bound is None:
-        return None
-    distance = bound - value if scenario.objective == "maximin" else value - bound
-    if distance <= 0:
-        return 0.0
-    base = {"maximin": bound, "range": scenario.mean_utilization}.get(scenario.objective, value)
-    return float(distance / base) if base else 0.0
+    return GOALS[scenario.objective].gap(scenario, value, bound)

@@ -16,8 +16,9 @@ from cpload.solving.lp import Relaxation
 from cpload.solving.portfolio import Portfolio
 from cpload.solving.result import Progress, Result, gap_between
 from cpload.solving.settings import Settings
-from search.board import INFEASIBLE, Board
-from search.instance import Stations
+from search import bounds
+from search.board import INFEASIBLE, Board, contradiction
+from search.instance import SCORED, Stations
 
 WRAP_UP_SECONDS = 6e-6  # per operation, held back from the search for the final check
 
@@ -73,8 +74,9 @@ class _Run:
         if settings.max_moves is not None:
             most = f"{settings.max_moves:,} operation" + "s" * (settings.max_moves != 1)
             self.board.note(f"The status and the best bound hold for plans that move at most {most}.")
-        if self.encoding.error:
+        if self.encoding.error or not scenario.rules <= SCORED:
             self.board.accepts = lambda at: self._checked(tuple(at)) is not None
+        if self.encoding.error:
             self.board.note(
                 "The numbers have too many digits to scale exactly, so the search ran on rounded values. "
                 "The plan is scored exactly, and the bound allows for an error of "
@@ -95,7 +97,7 @@ class _Run:
         cause = plain_cause(self.scenario)
         try:
             if cause:
-                self.board.prove(INFEASIBLE, "bounds")
+                self.board.prove(INFEASIBLE, bounds.SCOPE)
             else:
                 Portfolio(self.encoding, self.board, self.settings, tell).run(self.relaxation)
             tell()
@@ -152,7 +154,7 @@ class _Run:
 
     def _result(self, given: Plan | None, cause: str | None, interrupted: bool) -> Result:
         scenario, board = self.scenario, self.board
-        sign = -1 if scenario.objective == "maximin" else 1
+        sign = self.encoding.goal.sign
         plan = None if board.best is None else self._plan(board.best)
         if plan and not plan.valid:
             raise AssertionError(f"an engine's plan failed the checker: {plan.violations[0].message}")
@@ -160,8 +162,10 @@ class _Run:
             plan = given
         value = plan.value if plan else None
         infeasible = plan is None and board.bound == INFEASIBLE
-        bounds = [] if infeasible else [self._bound(), self.relaxation.proven]
-        holding = [b for b in bounds if b is not None and (value is None or sign * b <= sign * value)]
+        known = [] if infeasible else [b for b in (self._bound(), self.relaxation.proven) if b is not None]
+        holding = [bound for bound in known if value is None or sign * bound <= sign * value]
+        if holding != known:
+            contradiction("the LP, or from rounded numbers")
         bound = max(holding, key=lambda b: sign * b, default=None)
         if plan:
             status = "optimal" if bound == value else "feasible"

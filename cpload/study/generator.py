@@ -7,8 +7,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from cpload.base.errors import InputError
-from cpload.base.values import exact, total
-from cpload.model.scenario import MAX_OPERATIONS, Key, Operation, Part, Scenario, Station
+from cpload.base.values import MAX_OPERATIONS, exact, total
+from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 from cpload.study.graphs import random_graph
 from cpload.study.recipe import MAX_GRAPH, Recipe
 from cpload.study.tooling import Step, add_tools, magazines

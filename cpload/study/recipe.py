@@ -5,8 +5,7 @@ from fractions import Fraction
 from random import Random
 
 from cpload.base.errors import InputError
-from cpload.base.values import MAX_COUNT, Number, exact, whole
-from cpload.model.scenario import MAX_OPERATIONS, MAX_STATIONS
+from cpload.base.values import MAX_COUNT, MAX_OPERATIONS, MAX_STATIONS, Number, exact, whole
 
 Range = tuple[int, int]
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from cpload.report.text import count, number, percent
+from cpload.base.words import count
+from cpload.report.text import number, percent
 from cpload.study.comparison import Duel, Outcome, mean
 from cpload.study.paired import FEWEST, LEVEL
 from cpload.study.runs import PROVEN, Run

@@ -8,7 +8,7 @@ import numpy as np
 from deap import base, tools
 
 from search.board import INFEASIBLE, Board
-from search.genetic import operators
+from search.genetic import SCOPE, operators
 from search.genetic.individual import Individual
 from search.instance import Stations
 from search.local.annealer import Annealer
@@ -46,7 +46,7 @@ class Evolution:
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Breed until the board is done, or `board.iterations` children have been born."""
         if self.guess is None:
-            board.prove(INFEASIBLE, "bounds")
+            board.prove(INFEASIBLE, SCOPE)
             return
         while not board.done:
             with self._lock:

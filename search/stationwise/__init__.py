@@ -1,1 +1,9 @@
 """Station-wise search: a beam over whole station loads, which proves its answer when it drops nothing."""
+
+from search.scope import Scope
+
+SCOPE = Scope(
+    "beam",
+    goals=("maximin", "minimax"),
+    knows=("magazine", "utilization", "precedence", "permitted", "together", "apart"),
+)

@@ -7,6 +7,7 @@ from random import Random
 
 from search.board import Board
 from search.instance import SMALLEST, Instance
+from search.stationwise import SCOPE
 from search.stationwise.question import Question
 from search.stationwise.state import line_of
 from search.stationwise.sweep import BACKWARD, FORWARD, NARROWER_END, Outcome, Sweep
@@ -62,9 +63,9 @@ class Beam:
                 outcome = end.value
             if outcome.plan is not None:
                 self.winner = way
-                board.offer(outcome.plan, "beam")
+                board.offer(outcome.plan, SCOPE.name)
         if outcome.proven:
-            board.prove(cost + 1, "beam")
+            board.prove(cost + 1, SCOPE)
         return board.cost <= cost or outcome.proven
 
 

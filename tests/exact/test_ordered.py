@@ -6,8 +6,8 @@ import pytest
 from tiny import moved, optimum, random_start, tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station, check, solve
-from cpload.exact import model, objective, ordered, sat
-from cpload.model.scenario import OBJECTIVES
+from cpload.exact import documented, model, ordered, sat
+from cpload.goals import OBJECTIVES
 from cpload.solving.encode import Encoding
 from search import paper
 from search.board import INFEASIBLE, Board
@@ -94,7 +94,7 @@ def test_the_hint_is_complete_and_valid():
             continue
         frame = model.frame_for(instance, board.cost, symmetric=instance.interchangeable)
         v = sat.finish(model.build(instance, frame, board.best, symmetric=instance.interchangeable))
-        sat.finish(objective.cost(v, board.bound, board.cost))
+        sat.finish(model.cost(v, board.bound, board.cost))
         found = []
         sat.finish(
             sat.solve(
@@ -157,3 +157,15 @@ def test_bounds_hold_when_the_numbers_are_rounded(method):
         else:
             sign = -1 if line.objective == "maximin" else 1
             assert sign * result.bound <= sign * float(best) == pytest.approx(sign * result.value, abs=1e-8)
+
+
+def test_ortools_still_has_the_quick_way_in():
+    assert sat.SolveWrapper.__module__.startswith("ortools")
+
+
+def test_the_documented_way_in_gives_the_same_answers(monkeypatch):
+    for name in ("CpModelProto", "SatParameters", "SolutionCallback", "SolveWrapper"):
+        monkeypatch.setattr(sat, name, getattr(documented, name))
+    for seed in range(12):
+        encoding = Encoding(tiny_line(seed, OBJECTIVES[seed % 4], most_operations=5))
+        assert_settled(encoding, settle(encoding), optimum(encoding.scenario))

@@ -12,8 +12,8 @@ from tiny import moved, optimum, random_start, tiny_line
 from cpload import InputError, Operation, Part, Scenario, Station, solve
 from cpload.exact import printed, sat
 from cpload.formats import linear
+from cpload.goals import OBJECTIVES
 from cpload.model.formulation import Formulation
-from cpload.model.scenario import OBJECTIVES
 from cpload.solving.encode import Encoding
 from search.board import INFEASIBLE, Board
 

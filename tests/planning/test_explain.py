@@ -1,7 +1,7 @@
 from tiny import moved, random_start, tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station, check, explain
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.planning import conflicts
 
 QUICK = {"workers": 1, "time_limit": 60}

@@ -5,7 +5,7 @@ import pytest
 from tiny import optimum, tiny_line
 
 from cpload import InputError, Operation, Part, Scenario, Station, check, group
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.planning import splits
 from cpload.solving.result import gap_between
 

@@ -4,7 +4,7 @@ import pytest
 from tiny import moved, optimum, tiny_line, valid_plans
 
 from cpload import InputError, Operation, Part, Scenario, Station, check, size
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.planning.lines import extended, shortened
 
 QUICK = {"workers": 1, "time_limit": 60}

@@ -11,7 +11,7 @@ import pytest
 from tiny import tiny_line, valid_plans
 
 from cpload import Result
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.report.html import dumps_html
 from cpload.report.page import POLICY
 from cpload.report.svg import Axis

@@ -6,7 +6,7 @@ import pytest
 from tiny import random_start, tiny_line
 
 from cpload import Operation, Part, Scenario, Station
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.solving.encode import Encoding
 from search.local import state
 from search.local.energy import wander

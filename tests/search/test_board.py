@@ -5,6 +5,7 @@ import pytest
 from cpload import Operation, Part, Scenario, Station
 from cpload.solving.encode import Encoding
 from search.board import Board
+from search.bounds import SCOPE
 from search.schedule import run_lanes, sharing
 
 
@@ -16,11 +17,21 @@ def board():
     )
 
 
-def test_a_plan_withdraws_the_bound_that_it_contradicts(board):
-    board.prove(3, "sound")
-    board.prove(7, "wrong")
+def test_a_plan_withdraws_the_bound_that_it_contradicts(board, monkeypatch):
+    monkeypatch.delenv("CPLOAD_STRICT")
+    board.prove(3, SCOPE)
+    board.prove(7, SCOPE)
     board.offer([0, 1, 1], "plan")
     assert (board.cost, board.bound, board.done) == (6, 3, False)
+
+
+def test_under_test_a_contradicted_bound_raises(board):
+    board.prove(5, SCOPE._replace(name="early"))
+    board.offer([0, 1, 1], "plan")
+    with pytest.raises(AssertionError, match="from late"):
+        board.prove(7, SCOPE._replace(name="late"))
+    with pytest.raises(AssertionError, match="from early"):
+        board.offer([0, 0, 1], "plan")
 
 
 def test_an_invalid_assignment_is_only_ever_the_nearest(board):

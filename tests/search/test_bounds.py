@@ -4,7 +4,7 @@ from random import Random
 import pytest
 from tiny import optimum, tiny_line
 
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.solving.encode import Encoding
 from search import bounds, packing
 from search.board import INFEASIBLE, Board

@@ -2,7 +2,7 @@ import pytest
 from tiny import tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.solving.causes import plain_cause
 
 

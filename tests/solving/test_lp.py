@@ -6,8 +6,8 @@ from tiny import optimum, tiny_line
 from cpload import Operation, Part, Scenario, Station
 from cpload.exact import simplex
 from cpload.exact.sat import finish
+from cpload.goals import OBJECTIVES
 from cpload.model.formulation import Formulation
-from cpload.model.scenario import OBJECTIVES
 from cpload.solving import lp
 from cpload.solving.encode import Encoding
 from search.board import Board

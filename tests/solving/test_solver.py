@@ -11,7 +11,7 @@ import pytest
 from tiny import moved, optimum, random_start, tiny_line, valid_plans
 
 from cpload import InputError, Operation, Part, Scenario, Station, check, solve
-from cpload.model.scenario import OBJECTIVES
+from cpload.goals import OBJECTIVES
 from cpload.solving.settings import METHODS
 
 COMPLETE = ("auto", "exact", "milp")

@@ -3,12 +3,13 @@
 import re
 
 from cpload.base.errors import InputError, show
+from cpload.base.values import MAX_STATIONS
 from cpload.formats.source import numbered
 from cpload.formats.tables.names import Names, items_in, loose
 from cpload.formats.tables.sheet import Cell, Figure, Row, shown
 from cpload.formats.tables.table import Table
 from cpload.formats.tables.vocabulary import NOTHING
-from cpload.model.scenario import MAX_STATIONS, Station
+from cpload.model.scenario import Station
 
 
 def tools_named(table: Table) -> dict[str, int]:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from cpload.base.errors import InputError, show
-from cpload.model.scenario import MAX_OPERATIONS
+from cpload.base.values import MAX_OPERATIONS
 
 MAX_ROWS = 5 * MAX_OPERATIONS
 MAX_COLUMNS = 1_000

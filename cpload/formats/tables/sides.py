@@ -15,7 +15,8 @@ from cpload.formats.tables.sheet import Cell, Row, Sheet, shown
 from cpload.formats.tables.table import Table, assign, find_table, likely_header, listing
 from cpload.formats.tables.times import Times
 from cpload.formats.tables.vocabulary import SIDE_SHEETS
-from cpload.model.scenario import OBJECTIVES, Station
+from cpload.goals import OBJECTIVES
+from cpload.model.scenario import Station
 
 SETTINGS = ("format", "name", "period", "objective", "max_utilization")
 

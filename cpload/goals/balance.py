@@ -1,0 +1,78 @@
+"""The goals on the highest utilization, the lowest, or both."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from cpload.base.linear import Column, Row, Terms
+from cpload.goals.goal import Goal, Value
+
+if TYPE_CHECKING:
+    from cpload import Plan, Scenario
+    from cpload.exact.variables import Variables
+    from cpload.model.formulation import Formulation
+    from search.instance import Instance
+
+
+class Balance(Goal):
+    """The cost is the highest level if `high`, less the lowest if `low`."""
+
+    counts = False
+
+    def __init__(
+        self, name: str, aim: str, titles: tuple[str, str], *, low: bool = False, high: bool = False
+    ) -> None:
+        self.name, self.aim, self.titles, self.low, self.high = name, aim, titles, low, high
+        self.sign, self.errors = 1 if high else -1, low + high
+        self._extremes = [("Z1", "<=")] * high + [("Z2", ">=")] * low
+
+    def value(self, plan: Plan) -> Fraction:
+        levels = [station.utilization for station in plan.stations]
+        return self.sign * (self.high * max(levels) - self.low * min(levels))
+
+    def ideal(self, line: Scenario) -> Fraction:
+        return Fraction(0) if self.low and self.high else line.mean_utilization
+
+    def gap_base(self, line: Scenario, value: Value, bound: Value) -> Value:
+        """A range's bound is often 0, so its gap is a share of the mean."""
+        return line.mean_utilization if self.low and self.high else value if self.high else bound
+
+    def load_limits(self, instance: Instance, ceiling: int) -> tuple[list[int], list[int]]:
+        if not (self.low and self.high):
+            return instance.load_limits(0, ceiling) if self.high else instance.load_limits(-ceiling)
+        low, high = instance.level_span
+        return instance.load_limits(high - ceiling, low + ceiling)
+
+    def ordered(self, v: Variables) -> Generator[None, None, list[tuple[int, int]]]:
+        weights, model = v.instance.weight, v.model
+        levels = list(zip(weights, v.loads, strict=True))
+        hinted = [weight * model.hint(load) for weight, load in levels]
+        low, high = v.instance.level_span
+        terms = []
+        if self.high:
+            terms.append((1, model.integer(high, max(map(int.__mul__, weights, v.frame.most)), max(hinted))))
+        if self.low:
+            terms.append((-1, model.integer(min(map(int.__mul__, weights, v.frame.least)), low, min(hinted))))
+        for (
+            sign,
+            extreme,
+        ) in terms:  # an equation, or the search would creep down the slack one unit at a time
+            model.maximum((sign, extreme), [(sign * weight, load) for weight, load in levels])
+            yield
+        return terms
+
+    def columns(self, model: Formulation) -> list[Column]:
+        top = sum(model.loads.work) * max(map(Fraction, model.loads.weight, model.loads.time))
+        return [Column(name, top, binary=False) for name, _ in self._extremes]
+
+    def printed(self, model: Formulation) -> Iterator[Row]:
+        """The paper's (1), (1') and (2'), multiplied by the station's time so that decimals stay exact."""
+        for m, (weight, time) in enumerate(zip(model.loads.weight, model.loads.time, strict=True)):
+            level = model.load(m) if weight == 1 else [(amount * weight, x) for amount, x in model.load(m)]
+            for n, (name, sense) in enumerate(self._extremes):
+                yield Row(f"{name}_{m + 1}", [*level, (-time, model.own(self.name, 0, n))], sense, 0)
+
+    def objective(self, model: Formulation) -> Terms:
+        return [(-1 if n else 1, model.own(self.name, 0, n)) for n in range(len(self._extremes))]

@@ -1,0 +1,221 @@
+"""A station's tools fit its magazine: each shared tool once, and every operation's private slots."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Set as Chosen
+from fractions import Fraction
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.linear import Column, Rational, Row, Terms
+from cpload.base.values import MAX_COUNT, label, labels, optional, whole
+from cpload.base.words import count, listing
+from cpload.rules.rule import MAX_LISTED, MAX_STATED, Capacity, Fact, Field, below
+
+if TYPE_CHECKING:
+    from cpload import Operation, Part, Plan, Scenario, Station
+    from cpload.exact.variables import Variables
+    from cpload.model.edit import Edit
+    from cpload.model.formulation import Formulation
+    from cpload.model.plan import StationLoad
+    from cpload.solving.encode import Encoding
+
+
+def _tool_sizes(tools: object, key: str) -> dict[str, int]:
+    if not isinstance(tools, Mapping | None):
+        raise InputError(f"tools is {show(tools)}", "Give a table of tool names and the slots each takes.")
+    sizes = {}
+    for name, slots in (tools or {}).items():
+        try:
+            sizes[label(name, "name")] = whole(slots, "slots")
+        except InputError as error:
+            raise error.at(f"tool {show(name)}", subject=("tool", name)) from None
+    return sizes
+
+
+def slots_for(line: Scenario, operations: Sequence[Operation] | None = None) -> int:
+    """What these operations, or all, take on one station."""
+    operations = [op for _, op in line.operations()] if operations is None else operations
+    tools = {tool for operation in operations for tool in operation.tools}
+    return sum([operation.slots for operation in operations]) + sum([line.tools[tool] for tool in tools])
+
+
+def _rooms(line: Scenario) -> dict[str, int]:
+    return {station.name: station.slots for station in line.stations if station.slots is not None}
+
+
+def _sized(sizes: Mapping[str, int], one: str, several: str) -> Iterator[str]:
+    for slots, group in groupby(sorted(sizes, key=sizes.__getitem__), sizes.__getitem__):
+        names = list(group)
+        yield (one if len(names) == 1 else several).format(listing(names, MAX_STATED), count(slots, "slot"))
+
+
+class Magazine(Capacity):
+    name, kinds, basic = "magazine", ("magazine", "tool"), True
+    fields = (
+        Field("scenario", "tools", _tool_sizes),
+        Field("station", "slots", optional(whole)),
+        Field("operation", "tools", labels, names=True),
+        Field("operation", "slots", whole),
+    )
+
+    def applies(self, line: Scenario) -> bool:
+        return bool(_rooms(line))
+
+    def validate(self, line: Scenario) -> None:
+        for part, operation in line.operations():
+            for name in operation.tools:
+                if name not in line.tools:
+                    remedy = suggest(name, line.tools, "Add it to the tools, with the slots it takes.")
+                    fault = part.fault(operation.name, f"unknown tool {show(name)}", remedy)
+                    raise fault.at(f"part {show(part.name)}")
+
+    def check_station(self, line: Scenario, station: Station, load: StationLoad) -> Iterator[str]:
+        if station.slots is not None and load.slots_used > station.slots:
+            yield f"needs {load.slots_used} slots and its magazine has {station.slots}"
+
+    def excess(self, line: Scenario, plan: Plan, level: Callable[[Fraction], str]) -> str:
+        over = self.needed(line, plan).values()
+        return f"It overflows {count(len(over), 'magazine')} by {count(sum(over), 'slot')} in all." * bool(
+            over
+        )
+
+    def shortfall(self, line: Scenario) -> str | None:
+        rooms = _rooms(line).values()
+        if len(rooms) < len(line.stations) or (slots := slots_for(line)) <= sum(rooms):
+            return None
+        need = f"the tools need {slots:,} slots with each loaded only once"
+        return f"{need}, and the magazines have {sum(rooms):,} in all"
+
+    def encode(self, encoding: Encoding) -> None:
+        """A tool with one user is private. Where no magazine can overflow, there are no slots at all."""
+        line, units = encoding.scenario, encoding.units
+        needs = [
+            unit[0].tools if len(unit) == 1 else tuple(dict.fromkeys(t for op in unit for t in op.tools))
+            for unit in units
+        ]
+        uses = Counter(tool for tools in needs for tool in tools)
+        shared = {tool: n for n, tool in enumerate(t for t in uses if uses[t] > 1 and line.tools[t])}
+        slots = [sum(operation.slots for operation in unit) for unit in units]
+        everything = sum(slots) + sum(line.tools[tool] for tool in uses)
+        magazine = [everything if s.slots is None else min(everything, s.slots) for s in line.stations]
+        if min(magazine) == everything:
+            needs, shared, slots, magazine = [()] * len(units), {}, [0] * len(units), [0] * len(magazine)
+        for op, tools in enumerate(needs):
+            for tool in tools:
+                if tool not in shared:
+                    slots[op] += line.tools[tool]
+        encoding.fields.update(
+            slots=slots,
+            tools=[tuple([shared[tool] for tool in tools if tool in shared]) for tools in needs],
+            tool_slots=[line.tools[tool] for tool in shared],
+            magazine=magazine,
+        )
+
+    def ordered(self, v: Variables) -> Iterator[None]:
+        """A station holds the tools of its operations. A tool is on enough stations to get its work done."""
+        instance, model = v.instance, v.model
+        if not instance.total_slots:
+            return
+        held: list[list[tuple[int, int]]] = [[] for _ in instance.magazine]
+        for size, users in zip(instance.tool_slots, instance.users, strict=True):
+            for station, terms in enumerate(held):
+                terms.append((size, v.any_on(users, station)))
+                yield
+            model.between(v.stations_for(users), [(1, terms[-1][1]) for terms in held], None)
+        if any(instance.slots):
+            private = yield from v.sums(instance.slots, [0] * instance.stations, instance.magazine)
+            for terms, slots in zip(held, private, strict=True):
+                terms.append((1, slots))
+        for terms, room in zip(held, instance.magazine, strict=True):
+            model.between(None, terms, room)
+            yield
+
+    def columns(self, model: Formulation) -> list[Column]:
+        return [Column(f"Y_{t + 1}_{m + 1}") for t in range(len(model.users)) for m in model.stations]
+
+    def printed(self, model: Formulation) -> Iterator[Row]:
+        sizes, users = model.scenario.tools, model.users
+        private = [op.slots + sum(sizes[t] for t in op.tools if t not in users) for op in model.operations]
+        for m, station in enumerate(model.scenario.stations):  # the paper's (2) and (3')
+            terms: Terms = [(slots, model.x(op, m)) for op, slots in enumerate(private) if slots]
+            terms += [
+                (sizes[tool], model.own(self.name, t, m)) for t, tool in enumerate(users) if sizes[tool]
+            ]
+            if station.slots is not None and terms:
+                yield Row(f"magazine_{m + 1}", terms, "<=", station.slots)
+        for t, ops in enumerate(users.values()):
+            holds = [model.own(self.name, t, m) for m in model.stations]
+            for m in model.stations:  # (4')
+                yield model.implies(f"tool_{t + 1}_{m + 1}", ops, m, holds[m])
+            yield Row(f"copies_{t + 1}", [(1, column) for column in holds], "<=", len(ops))  # (5')
+
+    def terms(self, line: Scenario) -> int:
+        return 2 * sum(len(operation.tools) for _, operation in line.operations())
+
+    def spread(self, line: Scenario) -> Iterator[Rational]:
+        slots = slots_for(line)
+        return (Fraction(s.slots, slots) if s.slots is not None and slots else 1 for s in line.stations)
+
+    def bundles(self, part: Part) -> bool:
+        return True
+
+    def facts(self, line: Scenario, left: Mapping[str, Sequence[Operation]]) -> Iterator[Fact]:
+        used = {tool for operations in left.values() for operation in operations for tool in operation.tools}
+        yield from (Fact("magazine", name) for name in _rooms(line))
+        yield from (Fact("tool", tool) for tool in line.tools if tool in used)
+
+    def restrict(self, edit: Edit, facts: Chosen[Fact]) -> None:
+        tools = edit.scenario["tools"] = {
+            t: n for t, n in edit.line.tools.items() if Fact("tool", t) in facts
+        }
+        for name in (name for name in _rooms(edit.line) if Fact("magazine", name) not in facts):
+            edit.stations[name]["slots"] = None
+        for part, op in edit.line.operations():
+            edit.operations[part.name, op.name]["tools"] = [tool for tool in op.tools if tool in tools]
+
+    def clauses(self, line: Scenario, part: Part, operation: Operation) -> Iterator[str]:
+        needs = [listing(operation.tools, MAX_STATED)] * bool(operation.tools)
+        needs += [f"{count(operation.slots, 'slot')} of its own"] * bool(
+            operation.slots and self.applies(line)
+        )
+        if needs:
+            yield f"needs {', and '.join(needs)}"
+
+    def statements(self, line: Scenario) -> Iterator[str]:
+        yield from _sized(line.tools, "tool {} takes {}", "tools {} each take {}")
+        yield from _sized(_rooms(line), "the magazine of {} has {}", "the magazines of {} each have {}")
+
+    def ample(self, line: Scenario) -> dict[str, int]:
+        """An amount is so many more slots."""
+        plenty = slots_for(line)
+        return {name: plenty - room for name, room in _rooms(line).items() if room < plenty}
+
+    def needed(self, line: Scenario, plan: Plan) -> dict[str, int]:
+        used = {load.name: load.slots_used for load in plan.stations}
+        return {name: used[name] - room for name, room in _rooms(line).items() if used[name] > room}
+
+    def ease(self, edit: Edit, amounts: Mapping[str, int]) -> None:
+        for name, room in _rooms(edit.line).items():
+            edit.stations[name]["slots"] = min(MAX_COUNT, room + amounts.get(name, 0))
+
+    def smaller(self, line: Scenario, amounts: Mapping[str, int]) -> Iterator[dict[str, int]]:
+        names, total, peak = _rooms(line), sum(amounts.values()), max(amounts.values())
+        for each in (1, 2, 4, 8, 16):  # a little everywhere, of which a plan seldom needs all
+            if each * len(names) < total and each < peak:
+                yield dict.fromkeys(names, each)
+        for name, more in amounts.items():
+            yield from ({**amounts, name: fewer} for fewer in below(more))
+        yield from ({name: total - 1} for name in names if total > 1)
+        yield from ({name: total} for name in names if len(amounts) > 1)
+
+    def easing(self, amounts: Mapping[str, int], brief: bool) -> Iterable[str]:
+        if brief:
+            yield f"{sum(amounts.values()):,} more slots over {len(amounts):,} magazines"
+        for more in () if brief else sorted(set(amounts.values()), reverse=True):
+            stations = [name for name, amount in amounts.items() if amount == more]
+            where = "each of " * (len(stations) > 1) + listing(stations, MAX_LISTED)
+            yield f"{count(more, 'more slot')} on {where}"

@@ -1,0 +1,103 @@
+"""No station is above the limit on utilization."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Set as Chosen
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from cpload.base.linear import Rational, Row
+from cpload.base.values import optional, positive
+from cpload.base.words import count
+from cpload.rules.rule import Capacity, Fact, Field
+
+if TYPE_CHECKING:
+    from cpload import Operation, Part, Plan, Scenario, Station
+    from cpload.model.edit import Edit
+    from cpload.model.formulation import Formulation
+    from cpload.model.plan import StationLoad
+    from cpload.solving.encode import Encoding
+
+REPAIR_DIGITS = 4
+
+
+def above(level: Fraction, limit: Fraction) -> str:
+    digits = next((n for n in (6, 10) if f"{float(level):.{n}g}" != f"{float(limit):.{n}g}"), 17)
+    return f"{float(level):.{digits}g}, above max_utilization {float(limit):.{digits}g}"
+
+
+def _round_up(level: Fraction) -> Fraction:
+    scale = Fraction(10) ** max(0, REPAIR_DIGITS - 1 - math.floor(math.log10(level)))
+    return math.ceil(level * scale) / scale
+
+
+class Utilization(Capacity):
+    name, kinds, eased_by = "utilization", ("limit",), "minimax"
+    fields = (Field("scenario", "max_utilization", optional(positive)),)
+
+    def applies(self, line: Scenario) -> bool:
+        return line.limit is not None
+
+    def check_station(self, line: Scenario, station: Station, load: StationLoad) -> Iterator[str]:
+        if line.limit is not None and load.utilization > line.limit:
+            yield f"is at {float(load.utilization):.10g}, above max_utilization {float(line.limit):.10g}"
+
+    def excess(self, line: Scenario, plan: Plan, level: Callable[[Fraction], str]) -> str:
+        limit = line.limit
+        if not limit or not (over := [s.utilization - limit for s in plan.stations if s.utilization > limit]):
+            return ""
+        stations = count(len(over), "station")
+        return f"It loads {stations} above the limit of {level(limit)}, by up to {level(max(over))}."
+
+    def shortfall(self, line: Scenario) -> str | None:
+        if line.limit is None or line.mean_utilization <= line.limit:
+            return None
+        level = above(line.mean_utilization, line.limit)
+        return f"there is too much work: shared out evenly, it puts every station at {level}"
+
+    def encode(self, encoding: Encoding) -> None:
+        if encoding.scenario.limit is not None:
+            encoding.fields["max_load"] = encoding.loads_within(encoding.scenario.limit)
+
+    def printed(self, model: Formulation) -> Iterator[Row]:
+        for m, most in enumerate(model.loads.most or ()):  # the paper's (1'')
+            if load := model.load(m):
+                yield Row(f"limit_{m + 1}", load, "<=", most)
+
+    def spread(self, line: Scenario) -> Iterator[Rational]:
+        limit, work = line.limit, line.total_work
+        return (limit * line.available(station) / work if limit and work else 1 for station in line.stations)
+
+    def bundles(self, part: Part) -> bool:
+        return True
+
+    def facts(self, line: Scenario, left: Mapping[str, Sequence[Operation]]) -> list[Fact]:
+        return [Fact("limit")] * self.applies(line)
+
+    def restrict(self, edit: Edit, facts: Chosen[Fact]) -> None:
+        edit.scenario["max_utilization"] = edit.line.limit if Fact("limit") in facts else None
+
+    def clauses(self, line: Scenario, part: Part, operation: Operation) -> Iterator[str]:
+        if line.limit and operation.time:
+            yield f"brings a load of {float(operation.time * part.volume):.10g}"
+
+    def statements(self, line: Scenario) -> Iterator[str]:
+        if line.limit is not None:
+            yield f"no station may be above max_utilization {float(line.limit):.10g}"
+
+    def ample(self, line: Scenario) -> dict[str, Fraction]:
+        """The amount is the new limit."""
+        everything = line.total_work / min(map(line.available, line.stations))
+        return {"": _round_up(line.limit + everything)} if line.limit else {}
+
+    def needed(self, line: Scenario, plan: Plan) -> dict[str, Fraction]:
+        peak = max(load.utilization for load in plan.stations)
+        return {"": _round_up(peak)} if line.limit and peak > line.limit else {}
+
+    def ease(self, edit: Edit, amounts: Mapping[str, Fraction]) -> None:
+        edit.scenario["max_utilization"] = amounts[""]
+
+    def easing(self, amounts: Mapping[str, Fraction], brief: bool) -> Iterator[str]:
+        yield f"raise max_utilization to {float(amounts['']):.15g}"
