@@ -38,10 +38,6 @@ def read_document(text: str, kind: str) -> Draft:
     return _Reader(syntax.parse(text, kind), lambda keys: syntax.line_of(text, kind, keys)).draft()
 
 
-def from_document(document: Mapping[str, Any]) -> Scenario:
-    return _Reader(document, lambda keys: "").draft().finish(None, None, None).scenario
-
-
 def check_format(document: Mapping[str, Any]) -> None:
     if (given := document.get("format")) is not None and str(given) not in ("1", "1.0"):
         remedy = "Write format = 1, or upgrade cpload if a newer version made the file."

@@ -8,7 +8,6 @@ from tiny import tiny_line
 
 from cpload import InputError, Operation, Part, Scenario, Station, read_scenario, write_scenario
 from cpload.formats import MissingStations, files, read_source
-from cpload.formats.document import from_document, to_document
 
 SAMPLES = {
     kind: Path(__file__).with_name(f"scenario-format-1.{kind}").read_text(encoding="utf-8")
@@ -20,7 +19,7 @@ SAMPLES = {
 def test_random_lines_survive_a_round_trip(tmp_path, kind):
     for seed in range(25):
         write_scenario(line := tiny_line(seed), tmp_path / f"line.{kind}")
-        assert read_scenario(tmp_path / f"line.{kind}") == line == from_document(to_document(line))
+        assert read_scenario(tmp_path / f"line.{kind}") == line
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
