@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from cpload.base.errors import InputError
 from cpload.base.values import Number
@@ -39,18 +40,11 @@ def read_scenario(
     ).scenario
 
 
-def read_source(
-    path: Name,
-    *,
-    stations: int | None = None,
-    slots: int | None = None,
-    period: Number | None = None,
-    precedence: Name | None = None,
-    columns: Columns | None = None,
-) -> Source:
+def read_source(path: Name, **options: Any) -> Source:
     """As read_scenario, with notes on how the file was read."""
     with files.blamed(path):
-        return _draft(Path(path), precedence, columns).finish(stations, slots, period)
+        draft = _draft(Path(path), options.pop("precedence", None), options.pop("columns", None))
+        return draft.finish(**options)
 
 
 def _draft(path: Path, precedence: Name | None, columns: Columns | None) -> Draft:

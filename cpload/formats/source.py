@@ -35,9 +35,10 @@ class Draft:
     locate: Callable[[InputError], str] = lambda error: ""
     cycle_time: Fraction | None = None
 
-    def finish(self, count: int | None, slots: int | None, period: Number | None) -> Source:
-        if count is not None:
-            count = whole(count, "--stations", least=1, most=MAX_STATIONS)
+    def finish(
+        self, stations: int | None = None, slots: int | None = None, period: Number | None = None
+    ) -> Source:
+        count = None if stations is None else whole(stations, "--stations", least=1, most=MAX_STATIONS)
         if not self.stations and count is None:
             remedy = "Give their number with --stations, and their magazine size, if any, with --slots."
             raise MissingStations("the file names no stations", remedy)
