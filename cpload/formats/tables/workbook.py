@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
 
 from cpload.base.errors import InputError
@@ -40,7 +40,12 @@ def read_workbook(data: bytes) -> list[Sheet]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl lists the features that it would drop on saving
             stale = _inspect(data)
-            return [_sheet(data, page, stale) for page in _open(data, values=True).worksheets]
+            book = _open(data, values=True)
+            members = {sheet.name: link.target for sheet, link in book.parser.find_sheets()}
+            return [
+                _sheet(data, page, book.archive.read(members[page.title]), stale)
+                for page in book.wb.worksheets
+            ]
     except InputError:
         raise
     except Exception:  # a damaged archive can fail anywhere in zipfile, the XML parser or openpyxl
@@ -48,8 +53,11 @@ def read_workbook(data: bytes) -> list[Sheet]:
         raise InputError("the file is damaged, or is not an XLSX workbook", remedy) from None
 
 
-def _open(data: bytes, *, values: bool) -> Any:
-    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+def _open(data: bytes, *, values: bool) -> ExcelReader:
+    """The reader behind load_workbook, which also knows each sheet's file in the archive."""
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+    reader.read()
+    return reader
 
 
 def _inspect(data: bytes) -> bool:
@@ -62,13 +70,12 @@ def _inspect(data: bytes) -> bool:
         return any(re.search(rb"""fullCalcOnLoad=["'](1|true)""", archive.read(name)) for name in books)
 
 
-def _sheet(data: bytes, page: Any, stale: bool) -> Sheet:
-    with page._get_source() as source:  # the streaming reader tells of neither formulas nor merged cells
-        xml = source.read()
+def _sheet(data: bytes, page: Any, xml: bytes, stale: bool) -> Sheet:
+    """The streaming reader tells of neither formulas nor merged cells, so the sheet's `xml` is searched."""
     check_size(xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"), 0, MAX_SHEET_ROWS)
     formulas = set()
     if re.search(rb"[<:]f[ >/]", xml):
-        twin = _open(data, values=False)[page.title]
+        twin = _open(data, values=False).wb[page.title]
         formulas = {
             (cell.row, cell.column) for _, row in _grid(twin) for cell in row if cell.data_type == "f"
         }
