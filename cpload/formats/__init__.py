@@ -80,7 +80,7 @@ def read_plan(path: Name, scenario: Scenario | None = None) -> dict[Key, str]:
             from cpload.formats.result import read_result
 
             return read_result(files.decode(data)[0])
-        from cpload.formats.tables.plan import read_table
+        from cpload.formats.tables.scenario.plan import read_table
 
         return read_table(Path(path), data, scenario)
 

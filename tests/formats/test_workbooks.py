@@ -7,7 +7,7 @@ import pytest
 
 from cpload import InputError, Station, read_scenario
 from cpload.formats import read_source
-from cpload.formats.tables import workbook
+from cpload.formats.tables.cells import workbook
 
 HEAD = ["Operation", "Time", "Predecessors"]
 DAY = 86_400

@@ -1,1 +1,4 @@
-"""Spreadsheets: bytes -> sheets of cells -> tables with known columns -> a scenario."""
+"""Spreadsheets, read in three stages: `cells`, `roles`, `scenario`. Each imports only from those before it.
+
+`vocabulary` holds the words and the keys for all three, and for the `writer`.
+"""

@@ -1,29 +1,111 @@
-"""The words that people put in headers and cells, in lower case without accents or spaces.
+"""The words that people put in headers and cells, and the keys of a scenario that tables hold.
 
-Within a role, an earlier word wins over a later one.
+Words are in lower case without accents or spaces. Within a role, an earlier word wins over a later one.
+An entry in GROUPS, SETTINGS or one of the *_KEYS is all it takes for a key to be read and written.
 """
+
+from typing import Literal, NamedTuple
+
+
+class Key(NamedTuple):
+    """What a key's cell holds, and the headers of its column. A positive one is refused if it is 0."""
+
+    holds: Literal[
+        "count", "number", "share", "period", "text", "remark", "objective", "tools", "stations", "names"
+    ]
+    words: tuple[str, ...] = ()
+    positive: bool = False
+
+    @property
+    def is_list(self) -> bool:
+        return self.holds in ("tools", "stations", "names")
 
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+def _joined(heads: str, tails: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(head + tail for head in heads.split() for tail in tails)
+
+
 def _numbered(nouns: str) -> tuple[str, ...]:
-    return tuple(
-        noun + tail for noun in nouns.split() for tail in ("id", "no", "nr", "num", "number", "code")
-    )
+    return _joined(nouns, _words("id no nr num number code"))
+
+
+def _headers(keys: dict[str, Key]) -> dict[str, tuple[str, ...]]:
+    return {name: key.words for name, key in keys.items()}
 
 
 OPERATION_IDS = (
     *_numbered("operation op oper task activity element workelement job step process vorgang vorgangs"),
+    *_words("operation operations op opn oper task tasks activity element workelement job vorgang"),
     *_words(
-        "operation operations op opn oper task tasks activity element workelement job vorgang arbeitsgang"
+        "arbeitsgang arbeitsvorgang aufgabe islem gorev operacion tarea operacao tarefa tache operazione"
     ),
-    *_words("arbeitsvorgang aufgabe islem gorev operacion tarea operacao tarefa tache operazione"),
 )
 COUNTERS = _words("id no nr num number code step seq sequence pos node")
 OPERATION_NAMES = _words("operationname opname taskname activityname elementname processname process name")
 AMOUNTS = _words("volume volumes demand quantity qty")
+_TOOLS = (
+    *_words("tools tool tooling cutters cutter werkzeuge werkzeug takim"),
+    *_numbered("tool"),
+    "toolname",
+)
+_SLOTS = _words("slots slot toolslots privateslots magazineslots pockets toolpockets platze")
+_VOLUME = (
+    *AMOUNTS,
+    *_words("productionvolume menge stuckzahl talep demanda"),
+    *_joined("annual yearly monthly weekly daily order", AMOUNTS),
+)
+_PERMITTED = (
+    *_joined(
+        "permitted allowed eligible possible capable",
+        (*_words("stations station machines machine workstations"), ""),
+    ),
+    *_words("stations workstations machines stationen maschinen"),
+)
+_DESCRIPTION = _words(
+    "description desc taskdescription operationdescription opdescription details beschreibung "
+    "bezeichnung aciklama descripcion"
+)
+
+# Each key is named as its field in the model. They are read and written in this order.
+OPERATION_KEYS = {
+    "tools": Key("tools", _TOOLS),
+    "slots": Key("count", _SLOTS),
+    "stations": Key("stations", _PERMITTED),
+    "description": Key("remark", _DESCRIPTION),
+}
+STATION_KEYS = {
+    "slots": Key("count", _SLOTS + _words("magazine magazinesize magazinecapacity toolcapacity")),
+    "machines": Key(
+        "count",
+        _words("machines machinecount numberofmachines parallelmachines count quantity qty"),
+        positive=True,
+    ),
+    "period": Key("period", _words("period availabletime timeavailable available availability time")),
+}
+PART_KEYS = {"volume": Key("number", _VOLUME)}
+GROUPS = ("together", "apart")  # a part's lists of groups of operations, on the sheet Rules
+SETTINGS = {
+    "name": Key("text"),
+    "period": Key("period", positive=True),
+    "objective": Key("objective"),
+    "max_utilization": Key("share", positive=True),
+}
+# What a format that cannot hold a key calls it. Any other key goes by its own name.
+LOSSES = {
+    "station.slots": "unequal magazines",
+    "station.machines": "pooled machines",
+    "station.period": "stations' own periods",
+    **dict.fromkeys(("part.together", "part.apart"), "together and apart"),
+    "scenario.tools": "tool sizes",
+    "scenario.parts": "several parts",
+    "part.volume": "volumes",
+    **dict.fromkeys(("operation.tools", "operation.slots"), "tools and slots"),
+    "operation.stations": "permitted stations",
+}
 
 ROLES = {
     "operation": OPERATION_IDS + COUNTERS + OPERATION_NAMES,
@@ -34,16 +116,10 @@ ROLES = {
     "part": (
         *_words("part parts"),
         *_numbered("part product"),
-        *_words(
-            "partname parttype product productname producttype model workpiece "
-            "teil produkt parca urun pieza piece"
-        ),
+        *_words("partname parttype product productname producttype model workpiece"),
+        *_words("teil produkt parca urun pieza piece"),
     ),
-    "volume": (
-        *AMOUNTS,
-        *_words("productionvolume menge stuckzahl talep demanda"),
-        *(span + amount for span in _words("annual yearly monthly weekly daily order") for amount in AMOUNTS),
-    ),
+    "volume": _VOLUME,
     "predecessors": _words(
         "predecessors predecessor pred preds precedence precedences precedents precedent precededby after "
         "precedingtasks precedingtask precedingoperations precedingoperation preceding previous "
@@ -54,25 +130,10 @@ ROLES = {
     "successors": _words(
         "successors successor succ followers followedby precedes before next nachfolger ardil"
     ),
-    "tools": (
-        *_words("tools tool tooling cutters cutter werkzeuge werkzeug takim"),
-        *_numbered("tool"),
-        "toolname",
-    ),
-    "slots": _words("slots slot toolslots privateslots magazineslots pockets toolpockets platze"),
-    "stations": (
-        *(
-            adjective + noun
-            for adjective in ("permitted", "allowed", "eligible", "possible", "capable")
-            for noun in ("stations", "station", "machines", "machine", "workstations", "")
-        ),
-        *_words("stations workstations machines stationen maschinen"),
-    ),
-    "description": _words(
-        "description desc taskdescription operationdescription opdescription details beschreibung "
-        "bezeichnung aciklama descripcion"
-    ),
+    **_headers(OPERATION_KEYS),
 }
+LINKS = ("predecessors", "successors")
+LISTS = (*LINKS, *(name for name, key in OPERATION_KEYS.items() if key.is_list))
 
 STATION = (*_words("station workstation machine assignedstation maschine"), *_numbered("station machine"))
 
@@ -83,19 +144,15 @@ ARCS = {
     "operation": ROLES["operation"],
 }
 
+PLAN = {"part": ROLES["part"], "operation": ROLES["operation"], "station": STATION}
+
 SIDE_SHEETS = {
     "stations": {
-        "station": (*STATION, *_words("stationname machinename name id stations")),
-        "slots": (*ROLES["slots"], *_words("magazine magazinesize magazinecapacity toolcapacity")),
-        "machines": _words("machines machinecount numberofmachines parallelmachines count quantity qty"),
-        "period": _words("period availabletime timeavailable available availability time"),
+        "station": STATION + _words("stationname machinename name id stations"),
+        **_headers(STATION_KEYS),
     },
-    "tools": {"tool": (*ROLES["tools"], "name", "id"), "slots": (*ROLES["slots"], "size", "width")},
-    "parts": {
-        "part": (*ROLES["part"], "name", "id"),
-        "volume": ROLES["volume"],
-        "sequence": ("fixedsequence",),
-    },
+    "tools": {"tool": (*_TOOLS, "name", "id"), "slots": (*_SLOTS, "size", "width")},
+    "parts": {"part": (*ROLES["part"], "name", "id"), **_headers(PART_KEYS), "sequence": ("fixedsequence",)},
     "rules": {"rule": ("rule",), "operations": ("operations",), "part": ROLES["part"]},
     "settings": {"setting": ("setting", "key", "parameter"), "value": ("value",)},
 }
@@ -135,3 +192,4 @@ TOTALS = _words(
 )
 NOTHING = {"-", "--", "---", "–", "—", "−", "_", "/", "0", "0.0", "none", "no", "nil", "na", "n/a", "n.a."}
 NOTHING |= {"null", "nan", "\\n", "[]", "()", "{}", "keine", "yok"}
+ANYWHERE = ("all", "any", "*")

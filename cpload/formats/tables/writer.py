@@ -10,18 +10,18 @@ from typing import Any
 from cpload.base.errors import InputError, show
 from cpload.formats.cells import guard
 from cpload.formats.document import FORMAT, digits
-from cpload.formats.tables.names import items_in, loose, name_in, quote
-from cpload.formats.tables.rows import mentions_total
-from cpload.formats.tables.sheet import ERROR_VALUES
-from cpload.formats.tables.vocabulary import NOTHING
-from cpload.model.scenario import Part, Scenario
+from cpload.formats.tables import vocabulary as known
+from cpload.formats.tables.cells.names import items_in, loose, name_in, quote
+from cpload.formats.tables.cells.sheet import ERROR_VALUES
+from cpload.formats.tables.roles.routing_rows import mentions_total
+from cpload.model.scenario import Operation, Part, Scenario
 
 MAX_CELL = 32_767
 
 Value = str | int | Fraction | None
 Grid = list[list[Any]]
 
-_TEXT_COLUMNS = {"part", "operation", "predecessors", "tools", "stations", "station", "tool", "operations"}
+_TEXT_COLUMNS = {"part", "operation", "station", "tool", "operations", *known.LISTS}
 
 
 def dumps_workbook(scenario: Scenario) -> bytes:
@@ -60,8 +60,7 @@ def _content(value: Value) -> str | float | None:
 
 def dumps_delimited(scenario: Scenario, separator: str) -> str:
     """The routing alone, with the volumes. Stations appear by their positions, as M1, M2 and so on."""
-    numbers = {station.name: f"M{number}" for number, station in enumerate(scenario.stations, 1)}
-    grid = _routing(scenario, numbers, alone=True)
+    grid = _routing(scenario, alone=True)
     volumes = ["volume", *(part.volume for part, _ in scenario.operations())]
     grid = [[row[0], volume, *row[1:]] for row, volume in zip(grid, volumes, strict=True)]
     used = [
@@ -82,51 +81,54 @@ def _field(value: Value, separator: str) -> str:
 
 
 def _sheets(scenario: Scenario) -> dict[str, Grid]:
-    parts = scenario.parts
-    rules = [
-        (part, rule, group)
-        for part in parts
-        for rule in ("together", "apart")
-        for group in getattr(part, rule)
-    ]
-    return {
-        "Routing": _routing(scenario, {station.name: station.name for station in scenario.stations}),
+    sheets: dict[str, Grid] = {
+        "Routing": _routing(scenario),
         "Stations": [
-            ["station", "slots", "machines", "period"],
-            *([_name(item.name), item.slots, item.machines, item.period] for item in scenario.stations),
+            ["station", *known.STATION_KEYS],
+            *(_row(each, known.STATION_KEYS) for each in scenario.stations),
         ],
         "Tools": [["tool", "slots"], *([_name(name), slots] for name, slots in scenario.tools.items())],
-        "Parts": [
-            ["part", "volume", "fixed sequence"],
-            *([_name(part.name), part.volume, "yes" if part.is_sequence else "no"] for part in parts),
-        ],
-        "Rules": [
-            ["part", "rule", "operations"],
-            *([_name(part.name), rule, _list(group)] for part, rule, group in rules),
-        ],
-        "Settings": [
-            ["setting", "value"],
-            ["format", FORMAT],
-            ["name", _text(scenario.name)],
-            ["period", scenario.period],
-            ["objective", scenario.objective],
-            ["max_utilization", scenario.max_utilization],
-        ],
+        "Parts": [["part", *known.PART_KEYS, "fixed sequence"]],
+        "Rules": [["part", "rule", "operations"]],
+        "Settings": [["setting", "value"], ["format", FORMAT]],
     }
+    for part in scenario.parts:
+        sheets["Parts"].append([*_row(part, known.PART_KEYS), "yes" if part.is_sequence else "no"])
+        for rule in known.GROUPS:
+            sheets["Rules"] += ([_name(part.name), rule, _list(group)] for group in getattr(part, rule))
+    sheets["Settings"] += ([key, _cell(getattr(scenario, key))] for key in known.SETTINGS)
+    return sheets
 
 
-def _routing(scenario: Scenario, stations: dict[str, str], *, alone: bool = False) -> Grid:
+def _row(item: Any, keys: Iterable[str]) -> list[Value]:
+    return [_name(item.name), *(_cell(getattr(item, key)) for key in keys)]
+
+
+def _cell(value: Any) -> Value:
+    if isinstance(value, tuple):
+        return _list(value)
+    return _text(value) if isinstance(value, str) else value
+
+
+def _routing(scenario: Scenario, *, alone: bool = False) -> Grid:
     """Without other sheets, sequences among graphs need their arcs, and a tool of two words its quotes."""
     spell_out = alone and not all(part.is_sequence for part in scenario.parts)
-    doubtful = {tool for tool in scenario.tools if alone and re.search(r"[\s/+&]", tool)}
-    grid: Grid = [["part", "operation", "time", "predecessors", "tools", "slots", "stations", "description"]]
+    positions = {station.name: f"M{number}" for number, station in enumerate(scenario.stations, 1)}
+    blank = Operation("blank", 0)
+
+    def cell(operation: Operation, key: str) -> Value:
+        value, holds = getattr(operation, key), known.OPERATION_KEYS[key].holds
+        if value == getattr(blank, key):
+            return None
+        if alone and holds == "tools":
+            return "; ".join(quote(tool) if re.search(r"[\s/+&]", tool) else _list([tool]) for tool in value)
+        return _list(map(positions.__getitem__, value)) if alone and holds == "stations" else _cell(value)
+
+    grid: Grid = [["part", "operation", "time", "predecessors", *known.OPERATION_KEYS]]
     for part in scenario.parts:
         for operation, after in zip(part.operations, _predecessors(part, spell_out), strict=True):
-            permitted = _list(stations[name] for name in operation.stations or ())
-            tools = "; ".join(quote(t) if t in doubtful else _list([t]) for t in operation.tools)
-            needs: list[Value] = [tools, operation.slots or None, permitted]
-            names = [_name(part.name), _name(operation.name)]
-            grid.append([*names, operation.time, after, *needs, _text(operation.description)])
+            keys = (cell(operation, key) for key in known.OPERATION_KEYS)
+            grid.append([_name(part.name), _name(operation.name), operation.time, after, *keys])
     return grid
 
 
@@ -140,11 +142,8 @@ def _predecessors(part: Part, spell_out: bool) -> list[str]:
 
 def _text(text: str) -> str:
     """In quotes if it would not be read back as it is. xlsxwriter takes "<r>" for its own XML."""
-    return (
-        text
-        if name_in(text) == text and text not in ERROR_VALUES and not text.startswith(('="', "<r>"))
-        else quote(text)
-    )
+    plain = name_in(text) == text and text not in ERROR_VALUES and not text.startswith(('="', "<r>"))
+    return text if plain else quote(text)
 
 
 def _name(name: str) -> str:
@@ -153,7 +152,7 @@ def _name(name: str) -> str:
 
 def _list(names: Iterable[str]) -> str:
     def plain(name: str) -> bool:
-        special = name.casefold() in NOTHING or name.casefold() in ("all", "any", "*")
+        special = name.casefold() in known.NOTHING or name.casefold() in known.ANYWHERE
         return not special and not re.search(r"""["'()\[\]{}]""", name) and items_in(name) == [(name, False)]
 
     return "; ".join(name if plain(name) and _text(name) == name else quote(name) for name in names)

@@ -2,25 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 from cpload.base.errors import InputError, show
 from cpload.base.values import exact, whole
-from cpload.formats.tables.sheet import Broken, Cell, Figure, Row, shown
-from cpload.formats.tables.table import Table
+from cpload.formats.tables.cells.sheet import Broken, Cell, Figure, shown
+from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import SECONDS
 
-IN_SECONDS: dict[str, Fraction | int] = {
-    "ms": Fraction(1, 1000),
-    "s": 1,
-    "min": 60,
-    "h": 3600,
-    "h:mm:ss": 1,
-    "m:ss": 1,
-    "h:mm": 1,
-}
+IN_SECONDS: dict[str, Fraction | int] = {"ms": Fraction(1, 1000), "min": 60, "h": 3600}  # the rest are 1
+SPOKEN = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours"}
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
@@ -30,33 +23,48 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
 
 
 class Numbers:
-    """Reads one column. Whether 1,250 is a decimal is learnt from the column, else from its table."""
+    """Reads the cells of one column. A blank one is None."""
 
-    def __init__(self, table: Table, column: int | None, what: str, others: Iterable[int] = ()) -> None:
+    def __init__(self, table: Table, column: int | None, what: str) -> None:
         self.table, self.column, self.what = table, column, what
         self.unit = table.headers[column].unit if column is not None else ""
-        self.marks = _decimal_marks(table, [column]) or _decimal_marks(table, others)
         self.notes: list[str] = []
 
-    def number(self, row: Row) -> Fraction | None:
-        return self.table.read(row, self.column, self._number)
+    @cached_property
+    def marks(self) -> set[str]:
+        """Whether 1,250 is a decimal is learnt from the column, else from its table."""
+        others = self.table.under("time", "volume", "period")
+        return _decimal_marks(self.table, self.column) or _decimal_marks(self.table, *others)
 
-    def count(self, row: Row, least: int = 0) -> int | None:
-        return self.table.read(row, self.column, self._count, least)
-
-    def time(self, row: Row) -> tuple[Fraction, str] | None:
-        """A value and its unit: that of the cell, else of the header, else ""."""
-        return self.table.read(row, self.column, self._time)
-
-    def _count(self, cell: Cell, least: int) -> int | None:
+    def count(self, cell: Cell, least: int = 0) -> int | None:
         value = self._value(cell)
         return None if value is None else whole(value, self.what, least=least)
 
-    def _number(self, cell: Cell) -> Fraction | None:
+    def number(self, cell: Cell) -> Fraction | None:
         value = self._value(cell)
         return None if value is None else exact(value, self.what)
 
-    def _time(self, cell: Cell) -> tuple[Fraction, str] | None:
+    def share(self, cell: Cell) -> Fraction | None:
+        if not shown(cell).endswith("%"):
+            return self.number(cell)
+        percent = self.number(shown(cell)[:-1])
+        return percent and percent / 100
+
+    def period(self, cell: Cell, wanted: str) -> Fraction | None:
+        """A length of time in the unit `wanted`, which is that of the operations' times."""
+        if (found := self.time(cell)) is None:
+            return None
+        value, unit = found
+        if unit == "m:ss" or (":" in unit and not wanted):
+            remedy = "Write a plain number, in the unit of the operations' times."
+            raise InputError(f"the {self.what} {show(shown(cell))} is ambiguous", remedy)
+        if unit and not wanted:
+            problem = f"the {self.what} is in {SPOKEN[unit]}, but the operations' times have no unit"
+            raise InputError(problem, "Put their unit in the header, as in: Time (min)")
+        return value * IN_SECONDS.get(unit, 1) / IN_SECONDS.get(wanted, 1) if unit else value
+
+    def time(self, cell: Cell) -> tuple[Fraction, str] | None:
+        """A value and its unit: that of the cell, else of the header, else ""."""
         if isinstance(cell, Figure) and cell.unit:
             return exact(cell.value, self.what), cell.unit
         unit, text = self.unit, _typed(cell)
@@ -67,7 +75,7 @@ class Numbers:
             return (seconds * 60, "h:mm") if unit == "h" else (seconds, "m:ss")
         if isinstance(cell, str) and (found := _WITH_UNIT.fullmatch(text)) and found[2].lower() in SECONDS:
             cell, unit = found[1], SECONDS[found[2].lower()]
-        value = self._number(cell)
+        value = self.number(cell)
         return None if value is None else (value, unit)
 
     def _value(self, cell: Cell) -> Decimal | None:
@@ -110,7 +118,7 @@ def _typed(cell: Cell) -> str:
     return re.sub(r"\s", " ", wide).replace("−", "-")
 
 
-def _decimal_marks(table: Table, columns: Iterable[int | None]) -> set[str]:
+def _decimal_marks(table: Table, *columns: int | None) -> set[str]:
     """The decimal marks that text cells show beyond doubt."""
     marks: set[str] = set()
     for column in columns:

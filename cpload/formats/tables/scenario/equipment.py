@@ -1,23 +1,35 @@
-"""What a routing's operations need: their tools, and the stations that they may run on."""
+"""The tools and the stations: from their own sheets, or else as the routing names them."""
 
 import re
 
 from cpload.base.errors import InputError, show
 from cpload.formats.source import numbered
-from cpload.formats.tables.names import Names, items_in, loose
-from cpload.formats.tables.sheet import Cell, Figure, Row, shown
-from cpload.formats.tables.table import Table
-from cpload.formats.tables.vocabulary import NOTHING
+from cpload.formats.tables.cells.names import Names, items_in, loose
+from cpload.formats.tables.cells.sheet import Cell, Figure, shown
+from cpload.formats.tables.roles import Layout
+from cpload.formats.tables.roles.numbers import Numbers
+from cpload.formats.tables.roles.table import Table
+from cpload.formats.tables.scenario.keys import key_reader
+from cpload.formats.tables.vocabulary import NOTHING, STATION_KEYS
 from cpload.model.scenario import MAX_STATIONS, Station
 
 
-def tools_named(table: Table) -> dict[str, int]:
+def read_tools(table: Table) -> dict[str, int]:
+    slots, sizes = Numbers(table, table.column("slots"), "slots"), {}
+    for name, row in table.named("tool").items():
+        if (size := table.read(row, "slots", slots.count)) is None:
+            problem = f"tool {show(name)} has no slots"
+            raise table.fault(problem, "Give the slots it takes, under the header slots.", row, slots.column)
+        sizes[name] = size
+    return sizes
+
+
+def tools_named(layout: Layout) -> dict[str, int]:
     """Without a sheet of tools, every name in the tools column is a tool of one slot."""
     found: dict[str, str] = {}
-    for row in table.rows:
-        for column in table.columns.get("tools", ()):
-            for name, exact in table.read(row, column, _tools_in):
-                found.setdefault('"' + name if exact else loose(name), name)
+    for row in layout.rows.operations:
+        for name, exact in layout.routing.listed(row, "tools", _tools_in):
+            found.setdefault('"' + name if exact else loose(name), name)
     # "drill tap" is two tools if each also stands alone.
     joined = [key for key in found if " " in key and all(loose(word) in found for word in key.split())]
     return dict.fromkeys((name for key, name in found.items() if key not in joined), 1)
@@ -43,6 +55,17 @@ def _is_list(numbers: str) -> bool:
     return "/" not in numbers or numbers[0] in "Tt"
 
 
+def read_stations(table: Table, unit: str) -> list[Station]:
+    keys_in, stations = key_reader(table, STATION_KEYS, unit), []
+    for name, row in table.named("station").items():
+        keys = keys_in(row)
+        try:
+            stations.append(Station(name, **keys))
+        except InputError as error:
+            raise error.at(table.sheet.place(row)) from None
+    return stations
+
+
 def station_names(stations: list[Station]) -> Names:
     """A station also answers to its position: 2, M2 or Station 2."""
     advice = "" if stations else "Stations are numbered M1, M2 and so on, unless a sheet Stations names them."
@@ -52,12 +75,3 @@ def station_names(stations: list[Station]) -> Names:
         if not stations or re.findall(r"\d+", name) in ([], [str(position)]):  # 3 must not mean "M5"
             names.aliases.update({f"{prefix}{position}": name for prefix in prefixes})
     return names
-
-
-def listed_in(table: Table, row: Row, role: str, names: Names) -> list[str]:
-    found = []
-    for column in table.columns.get(role, ()):
-        text = shown(row.at(column))
-        if not (role == "stations" and text.casefold() in ("all", "any", "*") and text not in names.names):
-            found += table.read(row, column, names.many)
-    return list(dict.fromkeys(found))

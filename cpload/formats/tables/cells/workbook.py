@@ -14,7 +14,7 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
 
 from cpload.base.errors import InputError
-from cpload.formats.tables.sheet import (
+from cpload.formats.tables.cells.sheet import (
     MAX_COLUMNS,
     Broken,
     Cell,

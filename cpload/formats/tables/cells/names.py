@@ -7,7 +7,7 @@ from functools import cached_property
 
 from cpload.base.errors import InputError, show, suggest
 from cpload.formats.cells import unguard
-from cpload.formats.tables.sheet import Broken, Cell, Figure, shown
+from cpload.formats.tables.cells.sheet import Broken, Cell, Figure, shown
 from cpload.formats.tables.vocabulary import NOTHING
 
 _QUOTED = r'"((?:[^"]|"")*+)"'

@@ -7,12 +7,11 @@ from fractions import Fraction
 
 from cpload.base.errors import InputError, show
 from cpload.formats.tables import vocabulary as known
-from cpload.formats.tables.headers import header, words_of
-from cpload.formats.tables.layout import LISTS
-from cpload.formats.tables.names import name_in
-from cpload.formats.tables.numbers import Numbers
-from cpload.formats.tables.sheet import Broken, Row, shown
-from cpload.formats.tables.table import Table
+from cpload.formats.tables.cells.headers import header, words_of
+from cpload.formats.tables.cells.names import name_in
+from cpload.formats.tables.cells.sheet import Broken, Row, shown
+from cpload.formats.tables.roles.numbers import Numbers
+from cpload.formats.tables.roles.table import Table
 
 _TOTAL = re.compile("|".join(known.TOTALS), re.IGNORECASE)
 _BESIDE_TOTAL = {"time", "times", "work", "content", "task", "tasks", "grand", "sub", "of", "all", "cycle"}
@@ -37,16 +36,19 @@ def is_total(text: str) -> bool:
 class Rows:
     """The rows of each part's operations. Without a part column, the one part is named ""."""
 
+    times: list[Numbers]  # a reader for each time column, which a row of units may have told its unit
+    operations: list[Row]
     parts: dict[str, list[Row]] = field(default_factory=dict)
     skipped: list[int] = field(default_factory=list)
     volumes: Row | None = None  # under time columns that are products
     headings: dict[str, Row] = field(default_factory=dict)  # a part's own row, above its operations
 
 
-def sort_rows(table: Table, times: list[Numbers]) -> Rows:
-    """Leaves only the operations in `table.rows`."""
-    rows, totals, part = Rows(), _Totals(table, times[0]), ""
+def sort_rows(table: Table) -> Rows:
+    times = [Numbers(table, column, "time") for column in table.columns["time"]]
+    totals, part = _Totals(table, times[0]), ""
     kept, after_total, previous = totals.operations, False, table.head
+    rows = Rows(times, kept)
     for row in table.rows:
         name, after_gap, previous = table.text(row, "operation"), row.number > previous.number + 1, row
         blank = _is_bare(table, row) and not any(shown(row.at(column.column)) for column in times)
@@ -58,12 +60,12 @@ def sort_rows(table: Table, times: list[Numbers]) -> Rows:
             rows.skipped.append(row.number)
             after_total = True
         elif blank and not name and table.text(row, "part"):
-            part = table.read(row, table.column("part"), name_in)
+            part = table.read(row, "part", name_in)
             rows.headings[part] = row
         elif blank and (not name or _is_remark(name, after_total and not table.text(row, "part"), after_gap)):
             rows.skipped.append(row.number)
         else:
-            part = table.read(row, table.column("part"), name_in) or part
+            part = table.read(row, "part", name_in) or part
             rows.parts.setdefault(part, []).append(row)
             totals.add(row)
             after_total = False
@@ -71,7 +73,6 @@ def sort_rows(table: Table, times: list[Numbers]) -> Rows:
         raise table.fault("there are no operations under the header", "Add one row for each operation.")
     if "" in rows.parts and len(rows.parts) > 1:
         raise table.fault("the part is missing", "Fill in the cell.", kept[0], table.column("part"))
-    table.rows = kept
     return rows
 
 
@@ -83,8 +84,7 @@ class _Totals:
         self.operations: list[Row] = []
         self.doubtful: Row | None = None  # named like a total, but no sum: fine if no operation follows
         self.counted, self.all, self.run = 0, Fraction(0), Fraction(0)
-        linking = [column for role in LISTS[:2] for column in table.columns.get(role, ())]
-        cells = {shown(row.at(column)) for column in linking for row in table.rows}
+        cells = {shown(row.at(column)) for column in table.under(*known.LINKS) for row in table.rows}
         self.mentioned = {word.strip() for text in cells for word in re.split("[,;]", text)} - {""}
 
     def add(self, row: Row) -> None:
@@ -131,7 +131,7 @@ class _Totals:
 
     def _time(self, row: Row) -> Fraction:
         with suppress(InputError):
-            if time := self.times.time(row):
+            if time := self.times.time(row.at(self.times.column)):
                 return time[0]
         return Fraction(0)
 
@@ -142,8 +142,7 @@ class _Totals:
 
 def _is_bare(table: Table, row: Row) -> bool:
     """Without predecessors, tools or stations."""
-    columns = (column for role in LISTS for column in table.columns.get(role, ()))
-    return all(shown(row.at(column)) in ("", "-") for column in columns)
+    return all(shown(row.at(column)) in ("", "-") for column in table.under(*known.LISTS))
 
 
 def _label(row: Row) -> str:

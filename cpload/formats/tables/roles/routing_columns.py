@@ -2,24 +2,18 @@
 
 import difflib
 import re
-import shlex
-from collections.abc import Iterator
 
 from cpload.base.errors import InputError, show, suggest
 from cpload.formats.tables import vocabulary as known
-from cpload.formats.tables.headers import Header, header, key_of
-from cpload.formats.tables.names import Names, items_in, loose
-from cpload.formats.tables.sheet import Broken, Sheet, shown
-from cpload.formats.tables.table import Chosen, Table, assign, find_table, likely_header, listing
+from cpload.formats.tables.cells.headers import Header, header
+from cpload.formats.tables.cells.names import Names, items_in, loose
+from cpload.formats.tables.cells.sheet import Broken, Sheet, shown
+from cpload.formats.tables.roles.header_row import Chosen, assign, find_table, flag, headed, likely_header
+from cpload.formats.tables.roles.other_sheets import sheet_kind
+from cpload.formats.tables.roles.table import Columns, Table, listing
 
-LISTS = ("predecessors", "successors", "tools", "stations")
 _PLAN_SHEETS = {"Summary", "Assignment", "Stations", "Tools"}  # as `solve --out` writes them
 _BY_NAME = {role: words for role, words in known.ROLES.items() if role != "time"}
-
-
-def sheet_kind(sheet: Sheet) -> str:
-    key = key_of(sheet.name)
-    return next((kind for kind, names in known.SHEET_NAMES.items() if key in names), "")
 
 
 def find_routing(sheets: list[Sheet], chosen: Chosen, title: str | None) -> Table:
@@ -27,25 +21,27 @@ def find_routing(sheets: list[Sheet], chosen: Chosen, title: str | None) -> Tabl
         names = [sheet.name for sheet in sheets if sheet.name]
         if not (sheets := [sheet for sheet in sheets if loose(sheet.name) == loose(title)]):
             raise InputError(f"there is no sheet {show(title)}", suggest(title, names, "Leave sheet= out."))
-    tables = [table for sheet in sheets if (table := find_table(sheet, lambda row: _match(row, chosen)))]
+    found = (find_table(sheet, lambda row: _roles(row, chosen), "operation", "time") for sheet in sheets)
+    tables = [table for table in found if table]
     if not tables:
         raise _unrecognized(sheets, chosen)
     best = max(map(_claim, tables))
     table, *rivals = (table for table in tables if _claim(table) == best)
     if rivals:
         raise InputError(
-            f"the sheets {listing(found.sheet.name for found in (table, *rivals))} each hold a routing",
-            f"Choose one with {_flag([('sheet', table.sheet.name)])}, or join them with a part column.",
+            f"the sheets {listing(rival.sheet.name for rival in (table, *rivals))} each hold a routing",
+            f"Choose one with {flag(('sheet', table.sheet.name))}, or join them with a part column.",
         )
     if table.sheet.name == "Assignment" and {sheet.name for sheet in sheets} >= _PLAN_SHEETS:
         raise InputError("this is a plan, not a scenario", "Name the scenario's file first.")
     if "time" not in chosen:
         _check_times(table)
     _choose_operation(table)
-    table.keep_best(role for role in known.ROLES if role not in (*LISTS, "time"))
+    table.keep_best(role for role in known.ROLES if role not in (*known.LISTS, "time"))
     _check_unread(table, chosen)
     if "stations" not in chosen:
         _check_machines(table)
+    table.check_overflow(*known.LISTS)
     return table
 
 
@@ -54,18 +50,13 @@ def _claim(table: Table) -> tuple[bool, bool, bool]:
     return not table.sheet.hidden, kind == "routing", not kind
 
 
-def _match(headers: list[Header], chosen: Chosen) -> dict[str, list[int]] | None:
-    columns = _roles(headers, chosen)
-    return columns if columns and "operation" in columns and "time" in columns else None
-
-
-def _roles(headers: list[Header], chosen: Chosen) -> dict[str, list[int]] | None:
-    if (columns := assign(headers, _BY_NAME, chosen)) is None:
-        return None
+def _roles(headers: list[Header], chosen: Chosen) -> Columns:
+    if not (columns := assign(headers, _BY_NAME, chosen)) and chosen:
+        return {}
     taken = {column for found in columns.values() for column in found}
     free = {column: found for column, found in enumerate(headers) if column not in taken}
     for column, found in free.items():  # "Tool 1", "Tool 2"
-        for role in LISTS:
+        for role in known.LISTS:
             if role not in chosen and re.sub(r"(?<=\D)\d+$", "", found.keys[2]) in known.ROLES[role]:
                 columns.setdefault(role, []).append(column)
     times = [column for column, found in free.items() if found.is_time]
@@ -85,7 +76,7 @@ def _check_times(table: Table) -> None:
         titles = [("time", table.headers[column].text) for column in columns]
         raise table.fault(
             f"the columns {table.titles(columns)} could each be the time",
-            f"Choose one with {_flag(titles[:1])}. If each is a product, type {_flag(titles)}",
+            f"Choose one with {flag(titles[0])}. If each is a product, type {flag(*titles)}",
         )
 
 
@@ -94,8 +85,9 @@ def _choose_operation(table: Table) -> None:
     candidates = table.columns["operation"]
     if len(candidates) == 1:
         return
-    linking = [column for role in LISTS[:2] for column in table.columns.get(role, ())]
-    links = {loose(word) for column in linking for word in _mentions(table, column)}
+    cells = {row.at(column) for column in table.under(*known.LINKS) for row in table.rows}
+    items = [item for cell in cells if not isinstance(cell, Broken) for item, _ in items_in(cell)]
+    links = {loose(word) for item in items for word in (item, *item.split())}
 
     def merit(column: int) -> tuple[int, bool]:
         names = [loose(text) for row in table.rows if (text := shown(row.at(column)))]
@@ -113,43 +105,32 @@ def _choose_operation(table: Table) -> None:
         table.columns.setdefault("description", others[-1:])
 
 
-def _mentions(table: Table, column: int) -> Iterator[str]:
-    for cell in {row.at(column) for row in table.rows}:
-        for item, _ in () if isinstance(cell, Broken) else items_in(cell):
-            yield from (item, *item.split())
-
-
 def _check_unread(table: Table, chosen: Chosen) -> None:
     """A column that would change the answer must not be passed over for the spelling of its header."""
     for column in table.unread():
-        found = table.headers[column]
-        role = _misspelt(found, table)
-        if not role and not any(role in table.columns for role in LISTS[:2]) and _links(table, column):
+        role = _misspelt(table.headers[column], table)
+        if not role and not table.under(*known.LINKS) and _links(table, column):
             role = "predecessors"
         if role and role not in chosen:
-            raise table.fault(
-                f"the column {show(found.text)} looks like {role}, but its header is not a known one",
-                _read_or_skip(role, found),
-                column=column,
-            )
+            raise _doubt(table, column, role, f"looks like {role}, but its header is not a known one")
 
 
 def _check_machines(table: Table) -> None:
     """Under "Machines", a 2 may be a count as well as a station."""
-    for column in table.columns.get("stations", ()):
+    for column in table.under("stations"):
         found, texts = table.headers[column], {shown(row.at(column)) for row in table.rows} - {""}
         if found.keys[0] in ("machines", "maschinen") and texts and all(map(str.isdigit, texts)):
-            problem = f"the column {show(found.text)} could count machines, or name the permitted ones"
-            raise table.fault(problem, _read_or_skip("stations", found), column=column)
+            raise _doubt(table, column, "stations", "could count machines, or name the permitted ones")
 
 
-def _read_or_skip(role: str, found: Header) -> str:
-    read, skip = (_flag([(use, found.text)]) for use in (role, "ignore"))
-    return f"Read it with {read}, or skip it with {skip}"
+def _doubt(table: Table, column: int, role: str, problem: str) -> InputError:
+    title = table.headers[column].text
+    remedy = f"Read it with {flag((role, title))}, or skip it with {flag(('ignore', title))}"
+    return table.fault(f"the column {show(title)} {problem}", remedy, column=column)
 
 
 def _misspelt(found: Header, table: Table) -> str:
-    for role in (*LISTS[:3], "volume", "slots"):
+    for role in (*known.LINKS, "tools", "volume", "slots"):
         near = difflib.get_close_matches(found.keys[0], known.ROLES[role][:2], cutoff=0.8)
         telling = known.AMOUNTS if role == "volume" else known.ROLES[role][:3]
         within = role != "tools" and set(found.words) & set(telling)
@@ -175,34 +156,24 @@ def _links(table: Table, column: int) -> bool:
 
 
 def _unrecognized(sheets: list[Sheet], chosen: Chosen) -> InputError:
-    sheet, row, titles = likely_header(sheets)
+    titles, place = likely_header(sheets)
     headers, found = [header(title) for title in titles], f"The headers found are {listing(titles)}"
-    for role, wanted in chosen.items():
-        for title in wanted:
-            if assign(headers, {}, {role: [title]}) is None:
-                problem = f"--columns names {show(title)}, which is no header. {found}"
-                return InputError(problem, suggest(title, titles, "Use one of them."), sheet.place(row))
+    guess = [(role, title) for role, some in chosen.items() for title in some]
+    for _, title in guess:
+        if not headed(headers, title):
+            problem = f"--columns names {show(title)}, which is no header. {found}"
+            return InputError(problem, suggest(title, titles, "Use one of them."), place)
     if len(titles) < 2:
         problem = f"no table was found: the first row is {listing(titles)}"
-        return InputError(problem, "Separate the columns with commas, semicolons or tabs.", sheet.place(row))
-    columns = _roles(headers, chosen) or {}
+        return InputError(problem, "Separate the columns with commas, semicolons or tabs.", place)
+    columns = _roles(headers, chosen)
     missing = [role for role in ("operation", "time") if role not in columns]
     taken = {column for some in columns.values() for column in some}
     spare = [title for column, title in enumerate(titles) if column not in taken]
-    wanted = [
-        *missing,
-        *(["predecessors"] if "predecessors" not in columns and spare[len(missing) :] else []),
-    ]
-    guess = [(role, title) for role, some in chosen.items() for title in some]
-    guess += zip(wanted, [*spare, "HEADER", "HEADER"], strict=False)
-    remedy = f"Say which header has which role, as in {_flag(guess)}"
+    links = ["predecessors"] if "predecessors" not in columns and spare[len(missing) :] else []
+    guess += zip(missing + links, [*spare, "HEADER", "HEADER"], strict=False)
+    remedy = f"Say which header has which role, as in {flag(*guess)}"
     if any(re.fullmatch(r"[\d.,:]+", title) for title in titles):
         remedy = "Put a row of headers above the data, such as: operation, time, predecessors"
     problem = f"no column for the {' or the '.join(missing) or 'routing'} was recognized. {found}"
-    return InputError(problem, remedy, sheet.place(row))
-
-
-def _flag(pairs: list[tuple[str, str]]) -> str:
-    text = ",".join(f"{role}={' '.join(title.split())[:60]}" for role, title in pairs)
-    text = "".join(filter(str.isprintable, text))
-    return "--columns " + (shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"')
+    return InputError(problem, remedy, place)

@@ -7,8 +7,8 @@ from collections import Counter
 from itertools import islice
 
 from cpload.base.errors import InputError
-from cpload.formats.tables.headers import is_known
-from cpload.formats.tables.sheet import ERROR_VALUES, Cell, Row, Sheet, check_size, error_cell
+from cpload.formats.tables.cells.headers import is_known
+from cpload.formats.tables.cells.sheet import ERROR_VALUES, Cell, Row, Sheet, check_size, error_cell
 
 SEPARATORS = "\t;,|"
 

@@ -1,0 +1,72 @@
+"""The keys that the vocabulary lists, each read by what its cell holds. A blank cell leaves the default."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from cpload.base.errors import show, suggest
+from cpload.base.values import exact
+from cpload.formats.document import check_format
+from cpload.formats.tables.cells.headers import key_of
+from cpload.formats.tables.cells.names import Names, items_in, name_in
+from cpload.formats.tables.cells.sheet import Broken, Cell, Row, shown
+from cpload.formats.tables.roles.numbers import Numbers
+from cpload.formats.tables.roles.table import Table
+from cpload.formats.tables.vocabulary import ANYWHERE, NOTHING, SETTINGS, Key
+from cpload.model.scenario import OBJECTIVES
+
+
+def key_reader(
+    table: Table, keys: Mapping[str, Key], unit: str, **names: Names
+) -> Callable[[Row], dict[str, Any]]:
+    """From a row to keywords for the model. `names` are the tools and stations that lists may refer to."""
+    readers = {
+        name: _cell_reader(key, Numbers(table, table.column(name), name), unit, names)
+        for name, key in keys.items()
+        if name in table.columns
+    }
+
+    def value(row: Row, name: str) -> Any:
+        if keys[name].is_list:
+            return list(dict.fromkeys(table.listed(row, name, readers[name]))) or None
+        return table.read(row, name, readers[name])
+
+    return lambda row: {name: found for name in readers if (found := value(row, name)) is not None}
+
+
+def read_settings(table: Table, unit: str) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    known = {key_of(name): name for name in ("format", *SETTINGS)}
+    for given, row in table.named("setting").items():
+        if (name := known.get(key_of(given))) is None:
+            raise table.fault(f"unknown setting {show(given)}", suggest(given, known.values()), row)
+        if table.text(row, "value") and name == "format":
+            table.read(row, "value", lambda cell: check_format({"format": shown(cell)}))
+        elif table.text(row, "value"):
+            reader = _cell_reader(SETTINGS[name], Numbers(table, table.column("value"), name), unit, {})
+            settings[name] = table.read(row, "value", reader)
+    return settings
+
+
+def _cell_reader(key: Key, numbers: Numbers, unit: str, names: Mapping[str, Names]) -> Callable[[Cell], Any]:
+    def permitted(cell: Cell) -> list[str]:
+        anywhere = shown(cell).casefold() in ANYWHERE and shown(cell) not in names["stations"].names
+        return [] if anywhere else names["stations"].many(cell)
+
+    def checked(value: Any) -> Any:
+        return exact(value, numbers.what, positive=True) if key.positive and value is not None else value
+
+    readers: dict[str, Callable[[Cell], Any]] = {
+        "count": lambda cell: numbers.count(cell, least=int(key.positive)),
+        "number": lambda cell: checked(numbers.number(cell)),
+        "share": lambda cell: checked(numbers.share(cell)),
+        "period": lambda cell: checked(numbers.period(cell, unit)),
+        "text": lambda cell: name_in(cell) if shown(cell) else None,
+        "remark": lambda cell: cell.text if isinstance(cell, Broken) else name_in(cell),
+        "objective": Names("objective", OBJECTIVES).one,
+        "tools": lambda cell: names["tools"].many(cell),
+        "stations": permitted,
+        "names": lambda cell: [
+            item for item, quoted in items_in(cell) if quoted or item.casefold() not in NOTHING
+        ],
+    }
+    return readers[key.holds]

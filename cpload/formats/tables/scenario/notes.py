@@ -1,0 +1,98 @@
+"""The account of how a table was read, and of what was left out."""
+
+from pathlib import Path
+
+from cpload.base.errors import show
+from cpload.formats.source import counted
+from cpload.formats.tables.cells.sheet import shown
+from cpload.formats.tables.roles import Layout
+from cpload.formats.tables.roles.table import listing
+from cpload.formats.tables.scenario.parts import Routing
+from cpload.formats.tables.vocabulary import COUNTERS, LINKS, ROLES
+from cpload.model.scenario import Part
+
+
+def account(routing: Routing, parts: list[Part], tools: dict[str, int]) -> list[str]:
+    layout = routing.layout
+    operations = counted(sum(len(part.operations) for part in parts), "operation")
+    where = f" from sheet {show(layout.routing.sheet.name)}" if layout.routing.sheet.name else ""
+    summary = [
+        f"Read {operations} of {counted(len(parts), 'part')}{where}",
+        routing.time_note,
+        _order(layout, parts),
+    ]
+    notes = [
+        "; ".join(filter(None, summary)) + ".",
+        *layout.notes,
+        *_remarks(routing, parts),
+        *_left_out(layout),
+    ]
+    if tools and "tools" not in layout.beside:
+        notes.append(f"Each of the {counted(len(tools), 'tool')} takes 1 slot: there is no sheet Tools.")
+    return notes
+
+
+def _order(layout: Layout, parts: list[Part]) -> str:
+    table = layout.routing
+    sources = [f"column {table.titles(table.columns[role])}" for role in LINKS if role in table.columns]
+    sources += [Path(found.file).name or f"sheet {show(found.sheet.name)}" for found in layout.arcs]
+    fixed = sum(part.is_sequence for part in parts)
+    links = sum(len(part.arcs) for part in parts if not part.is_sequence)
+    if fixed == len(parts):
+        return "no predecessors given, so row order is a fixed sequence"
+    if not fixed and not links:
+        return f"no links in {' or '.join(sources) or 'the table'}, so operations may run in any order"
+    rows = (
+        f"and row order as a fixed sequence for {counted(fixed, 'part')}" if fixed else "row order not used"
+    )
+    return f"{counted(links, 'precedence link')} from {' and '.join(sources) or 'the table'}, {rows}"
+
+
+def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
+    """Every choice that the headers do not make obvious."""
+    table, notes = routing.table, []
+    roles = [
+        f"{role} = {table.titles(columns)}"
+        for role, columns in table.columns.items()
+        if role in ROLES and [table.headers[column].keys[0] for column in columns] != [role]
+    ]
+    if roles:
+        notes.append(f"Columns: {'; '.join(roles)}.")
+    if not routing.has_links and "parts" not in routing.beside:
+        notes += _out_of_order(routing)
+    if len(routing.rows.times) > 1:
+        volumes = ", ".join(f"{show(part.name)} (volume {float(part.volume):g})" for part in parts[:10])
+        notes.append(
+            f"Each time column is a part, placed on its own: {volumes}{'...' if parts[10:] else '.'}"
+        )
+        if blank := len(routing.rows.operations) * len(parts) - sum(len(part.operations) for part in parts):
+            notes.append(f"A product skips an operation where its time is blank: {counted(blank, 'cell')}.")
+    if "tools" in table.columns and any(op.slots and op.tools for part in parts for op in part.operations):
+        notes.append("An operation's slots are its own, on top of the slots of its shared tools.")
+    return notes + [note for column in (*routing.rows.times, routing.volumes) for note in column.notes]
+
+
+def _out_of_order(routing: Routing) -> list[str]:
+    """Rows that were sorted by something else are no sequence, and their numbers give that away."""
+    table = routing.table
+    counters = [column for column in table.unread() if table.headers[column].rank(COUNTERS) is not None]
+    for column in (*table.columns["operation"], *counters):
+        for rows in routing.rows.parts.values():
+            numbers = [shown(row.at(column))[:20] for row in rows]
+            if all(map(str.isdecimal, numbers)) and numbers != sorted(numbers, key=int):
+                return [f"Check the row order: the numbers under {table.titles([column])} do not rise."]
+    return []
+
+
+def _left_out(layout: Layout) -> list[str]:
+    items = []
+    for table in (layout.routing, *layout.beside.values()):
+        if unread := table.unread():
+            where = "" if table is layout.routing else f" of sheet {show(table.sheet.name)}"
+            items.append(f"column{'s' * (len(unread) > 1)} {table.titles(unread)}{where}")
+    if rows := layout.rows.skipped:
+        numbers = ", ".join(map(str, rows[:10])) + ("..." if rows[10:] else "")
+        items.append(f"row{'s' * (len(rows) > 1)} {numbers} (totals or remarks)")
+    if names := layout.unread:
+        items.append(f"sheet{'s' * (len(names) > 1)} {listing(names)}")
+    return [f"Not read: {'; '.join(items)}."] if items else []

@@ -1,0 +1,169 @@
+"""A routing's rows made into parts: one a value of the part column, or one a time column."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from cpload.base.errors import InputError, show
+from cpload.formats.source import check_count
+from cpload.formats.tables.cells.names import Names, name_in
+from cpload.formats.tables.cells.sheet import Cell, Row
+from cpload.formats.tables.roles import Layout
+from cpload.formats.tables.roles.numbers import Numbers
+from cpload.formats.tables.scenario.keys import key_reader
+from cpload.formats.tables.scenario.precedence import Links, add_arcs
+from cpload.formats.tables.scenario.times import read_times
+from cpload.formats.tables.vocabulary import GROUPS, OPERATION_KEYS, PART_KEYS
+from cpload.model.scenario import Operation, Part
+
+
+@dataclass
+class Route:
+    """The rows of one part, which of the time columns is its own, and what Parts and Rules say of it."""
+
+    name: str
+    rows: dict[str, Row]
+    links: Links
+    column: int = 0
+    keys: dict[str, Any] = field(default_factory=dict)
+    sequence: bool = False
+    rules: list[Row] = field(default_factory=list)
+
+
+class Routing:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.beside, self.rows = layout, layout.beside, layout.rows
+        self.table = table = layout.routing
+        self.volumes = Numbers(table, table.column("volume"), "volume")
+        check_count(len(self.rows.operations) * len(self.rows.times))
+        named = {part: table.named("operation", rows) for part, rows in self.rows.parts.items()}
+        self.times, self.unit, self.time_note = read_times(table, self.rows)
+        links = {part: Links(table, rows) for part, rows in named.items()}
+        for found in layout.arcs:
+            add_arcs(found, links)
+        self.has_links = bool(layout.arcs) or "predecessors" in table.columns or "successors" in table.columns
+        self.routes = {route.name: route for route in self._routes(named, links)}
+
+    def _routes(self, named: dict[str, dict[str, Row]], links: dict[str, Links]) -> list[Route]:
+        table = self.table
+        if len(self.rows.times) == 1:
+            return [Route(part or self._only_name(), named[part], links[part]) for part in named]
+        for role in ("part", "volume"):
+            if role in table.columns:
+                problem = f"a {role} column cannot go with one time column a product"
+                remedy = "Give the volumes in a row named Volume, or in a sheet Parts."
+                raise table.fault(problem, remedy, column=table.column(role))
+        products = [table.headers[column].product for column in table.columns["time"]]
+        if len(set(products)) < len(products):
+            problem = f"the time columns {table.titles(table.columns['time'])} do not name different products"
+            raise table.fault(problem, "Rename or delete one.")
+        return [Route(name, named[""], links[""], column) for column, name in enumerate(products)]
+
+    def _only_name(self) -> str:
+        listed = list(self.beside["parts"].named("part")) if "parts" in self.beside else []
+        return listed[0] if len(listed) == 1 else "P1"
+
+    def parts(self, names: dict[str, Names]) -> list[Part]:
+        """`names` are the line's tools and stations."""
+        self._read_beside()
+        routes = self.routes.values()
+        for route in routes:
+            self._read_volume(route)
+        if 0 < len(lacking := [route for route in routes if "volume" not in route.keys]) < len(routes):
+            problem = f"part {show(lacking[0].name)} has no volume, while other parts have one"
+            raise self.table.fault(problem, "Fill it in.", next(iter(lacking[0].rows.values())))
+        keys_in = key_reader(self.table, OPERATION_KEYS, self.unit, **names)
+        return [self._part(route, keys_in) for route in routes]
+
+    def _read_beside(self) -> None:
+        parts = Names("part", self.routes)
+        if table := self.beside.get("parts"):
+            keys_in = key_reader(table, PART_KEYS, self.unit)
+            for row in table.named("part").values():
+                route = self.routes[table.read(row, "part", parts.one)]
+                route.keys, route.sequence = keys_in(row), table.read(row, "sequence", _yes)
+        if table := self.beside.get("rules"):
+            for row in table.rows:
+                only = len(self.routes) == 1 and not table.text(row, "part")
+                name = next(iter(self.routes)) if only else table.read(row, "part", parts.one)
+                self.routes[name].rules.append(row)
+
+    def _read_volume(self, route: Route) -> None:
+        numbers, rows = self.volumes, [self.rows.headings.get(route.name), *route.rows.values()]
+        if self.rows.volumes:
+            numbers, rows = self.rows.times[route.column], [self.rows.volumes]
+        for row in filter(None, rows) if numbers.column is not None else ():
+            value = self.table.read(row, numbers.column, numbers.number)
+            if value is not None and (first := route.keys.setdefault("volume", value)) != value:
+                problem = f"part {show(route.name)} has two volumes, {float(first):g} and {float(value):g}"
+                remedy = "Give a part one volume, or skip the column with --columns ignore=HEADER"
+                raise self.table.fault(problem, remedy, row, numbers.column)
+
+    def _part(self, route: Route, keys_in: Callable[[Row], dict[str, Any]]) -> Part:
+        after = self._after(route)
+        times = {name: self.times[row.number][route.column] for name, row in route.rows.items()}
+        operations = [
+            Operation(name, times[name] or 0, after=after.get(name), **keys_in(row))
+            for name, row in route.rows.items()
+        ]
+        groups: dict[str, Any] = {rule: [] for rule in GROUPS}
+        for row in route.rules:
+            rule = self.beside["rules"].read(row, "rule", Names("rule", GROUPS).one)
+            groups[rule].append(self.beside["rules"].read(row, "operations", route.links.names.many))
+        try:
+            part = Part(route.name, operations, **route.keys, **groups)
+            absent = {name for name, time in times.items() if time is None}
+            return _without(part, absent) if absent else part
+        except InputError as error:
+            raise self._placed(error, route) from None
+
+    def _after(self, route: Route) -> dict[str, list[str]]:
+        """Each operation's predecessors. With no entry at all, the rows are a fixed sequence."""
+        links = route.links.after
+        if route.sequence:
+            for table, row in (source for sources in links.values() for source in sources.values()):
+                problem = f"part {show(route.name)} is marked as a fixed sequence, but has predecessors"
+                raise table.fault(problem, "Remove them, or the mark in the sheet Parts.", row)
+            return {}
+        marks_sequences = "parts" in self.beside and "sequence" in self.beside["parts"].columns
+        if not links and (self.has_links or marks_sequences):
+            return {name: [] for name in route.rows}
+        return {name: list(before) for name, before in links.items()}
+
+    def _placed(self, error: InputError, route: Route) -> InputError:
+        """A cycle is shown at a row that states one of its links; other faults of a part are in its rules."""
+        if error.subject[0] == "operation":
+            links = route.links.after[error.subject[2]]
+            closing = error.problem.rsplit(" -> ", 2)[-2]
+            table, row = links[max(links, key=lambda name: closing.endswith(show(name)))]
+            return error.at(table.sheet.place(row), file=table.file)
+        return error.at(self.beside["rules"].sheet.place() if route.rules else self.table.sheet.place())
+
+    def locate(self, error: InputError) -> str:
+        if error.subject[:1] != ("operation",):
+            return ""
+        return self.table.sheet.place(self.routes[error.subject[1]].rows[error.subject[2]])
+
+
+def _yes(cell: Cell) -> bool:
+    text = name_in(cell).casefold()
+    if text not in ("yes", "y", "true", "1", "x", "no", "n", "false", "0", "-", ""):
+        raise InputError(f"fixed sequence is {show(text)}", "Write yes or no.")
+    return text in ("yes", "y", "true", "1", "x")
+
+
+def _without(part: Part, absent: set[str]) -> Part:
+    """A product that skips some operations keeps the order that ran through them."""
+    reach: dict[str, dict[str, None]] = {}
+    kept = {}
+    for operation in part.order:
+        before = {name: None for link in operation.after or () for name in reach[link]}
+        reach[operation.name] = before if operation.name in absent else {operation.name: None}
+        kept[operation.name] = operation if part.is_sequence else replace(operation, after=tuple(before))
+    groups: dict[str, Any] = {
+        rule: [[name for name in group if name not in absent] for group in getattr(part, rule)]
+        for rule in GROUPS
+    }
+    return replace(
+        part, operations=tuple(kept[op.name] for op in part.operations if op.name not in absent), **groups
+    )
