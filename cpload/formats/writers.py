@@ -1,17 +1,28 @@
 """A scenario as the content of a file. A format that would change the problem is refused."""
 
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from cpload.base.errors import InputError
 from cpload.formats import document, salbp
 from cpload.formats.source import numbered
-from cpload.model.scenario import Scenario
+from cpload.formats.tables.vocabulary import LOSSES, OPERATION_KEYS
+from cpload.model.scenario import Operation, Part, Scenario, Station
 
 LOSSLESS = (".toml", ".json", ".xlsx")
 PARTIAL = (".csv", ".tsv", ".alb", ".in2")
 MODELS = (".lp", ".mps")
 
 _USE_ANOTHER = "Write .toml or .json, which hold everything."
+# The fields that a partial format holds, or that a warning accounts for. Any other must have its default.
+_HELD = {
+    Scenario: ("stations", "name", "period", "objective", "max_utilization"),
+    Station: ("name",),
+    Part: ("name", "operations"),
+    Operation: ("name", "time", "after", "description"),
+}
+_HELD_IN_TABLE = {"part.volume", *(f"operation.{key}" for key in OPERATION_KEYS)}
 
 
 def dumps(scenario: Scenario, kind: str) -> tuple[str | bytes, list[str]]:
@@ -24,54 +35,52 @@ def dumps(scenario: Scenario, kind: str) -> tuple[str | bytes, list[str]]:
         from cpload.formats.linear import dumps_lp, dumps_mps
 
         return dumps_lp(scenario) if kind == ".lp" else dumps_mps(scenario), []
-    if kind == ".xlsx":
-        from cpload.formats.tables.writer import dumps_workbook
-
-        book = dumps_workbook(scenario)
-        _check_table(scenario, book, kind)
-        return book, []
-    _refuse_losses(scenario, kind)
+    if kind not in LOSSLESS:
+        _refuse_losses(scenario, kind)
     if kind in (".alb", ".in2"):
         text = salbp.dumps_alb(scenario) if kind == ".alb" else salbp.dumps_in2(scenario)
-    else:
-        from cpload.formats.tables.writer import dumps_delimited
+        return text, _warnings(scenario, kind)
+    from cpload.formats.tables.writer import dumps_delimited, dumps_workbook
 
-        text = dumps_delimited(scenario, "," if kind == ".csv" else "\t")
-        _check_table(scenario, text.encode(), kind)
-    return text, _warnings(scenario, kind)
+    if kind == ".xlsx":
+        return _checked(scenario, dumps_workbook(scenario), kind), []
+    table = dumps_delimited(scenario, "," if kind == ".csv" else "\t").encode()
+    return _checked(scenario, table, kind), _warnings(scenario, kind)
 
 
 def _refuse_losses(scenario: Scenario, kind: str) -> None:
-    stations, parts = scenario.stations, scenario.parts
-    operations = [operation for _, operation in scenario.operations()]
-    losses = {
-        "unequal magazines": len({station.slots for station in stations}) > 1,
-        "pooled machines": any(station.machines > 1 for station in stations),
-        "stations' own periods": any(station.period for station in stations),
-        "together and apart": any(part.together or part.apart for part in parts),
-    }
-    if kind in (".csv", ".tsv"):
-        losses["tool sizes"] = any(scenario.tools[tool] != 1 for op in operations for tool in op.tools)
-    else:
-        losses["several parts"] = len(parts) > 1
-        losses["volumes"] = any(part.volume != 1 for part in parts)
-        losses["tools and slots"] = any(op.tools or op.slots for op in operations)
-        losses["permitted stations"] = any(op.stations for op in operations)
-    if lost := [what for what, found in losses.items() if found]:
+    table, operations = kind in (".csv", ".tsv"), [operation for _, operation in scenario.operations()]
+    blank = Scenario([Station("M1")], [Part("P1", [Operation("1", 0)])])
+    defaults = (blank, *blank.stations, *blank.parts, *blank.parts[0].operations)
+    losses = {}
+    for plain, items in zip(
+        defaults, ([scenario], scenario.stations, scenario.parts, operations), strict=True
+    ):
+        for key, default in _values(plain, *_HELD[type(plain)]).items():
+            losses[f"{type(plain).__name__.lower()}.{key}"] = any(getattr(it, key) != default for it in items)
+    # These are held in part.
+    losses["station.slots"] = len({station.slots for station in scenario.stations}) > 1
+    losses["scenario.tools"] = table and any(scenario.tools[t] != 1 for op in operations for t in op.tools)
+    losses["scenario.parts"] = not table and len(scenario.parts) > 1
+    lost = [key for key in LOSSES | losses if losses[key] and not (table and key in _HELD_IN_TABLE)]
+    if words := ", ".join(dict.fromkeys(LOSSES.get(key, key.partition(".")[2]) for key in lost)):
         remedy = "Write .xlsx, .toml or .json, which hold everything."
-        raise InputError(f"the {kind} format cannot hold this line's {', '.join(lost)}", remedy)
+        raise InputError(f"the {kind} format cannot hold this line's {words}", remedy)
+
+
+def _values(item: Any, *skipped: str) -> dict[str, Any]:
+    return {field.name: getattr(item, field.name) for field in fields(item) if field.name not in skipped}
 
 
 def _warnings(scenario: Scenario, kind: str) -> list[str]:
     """What options can give back, and the labels that are gone."""
     table, slots = kind in (".csv", ".tsv"), scenario.stations[0].slots
+    usual = "maximin" if table else "minimax"
     options = {
         "--stations": None if kind == ".alb" else len(scenario.stations),
         "--slots": slots,
         "--period": scenario.period and document.digits(scenario.period),
-        "--objective": None
-        if scenario.objective == ("maximin" if table else "minimax")
-        else scenario.objective,
+        "--objective": None if scenario.objective == usual else scenario.objective,
         "--max-utilization": scenario.max_utilization and document.digits(scenario.max_utilization),
     }
     operations = [operation for _, operation in scenario.operations()]
@@ -91,27 +100,24 @@ def _warnings(scenario: Scenario, kind: str) -> list[str]:
     return warnings
 
 
-def _check_table(scenario: Scenario, data: bytes, kind: str) -> None:
+def _checked(scenario: Scenario, data: bytes, kind: str) -> bytes:
     """Tables are read with much tolerance, so make sure that this one reads back as it was meant."""
     from cpload.formats.tables.scenario import read_tables
 
     try:
-        again = read_tables(Path("line" + kind), data, None, None).finish(len(scenario.stations), None, None)
+        again = read_tables(Path("line" + kind), data, None, None).finish(len(scenario.stations))
     except InputError as error:
         raise InputError(f"it would not read back ({error.place}: {error.problem})", _USE_ANOTHER) from None
     if _essence(again.scenario, kind) != _essence(scenario, kind):
         raise InputError(f"some names or texts would not survive in the {kind} format", _USE_ANOTHER)
+    return data
 
 
 def _essence(scenario: Scenario, kind: str) -> list:
+    """Every field that must come back. Precedence counts as arcs, and a permitted station as its position."""
     position = {station.name: index for index, station in enumerate(scenario.stations)}
-    essence: list = [
-        (part.name, part.volume, part.arcs, part.together, part.apart) for part in scenario.parts
-    ]
+    essence: list = [_values(scenario, "parts")] if kind == ".xlsx" else []
+    essence += [(_values(part, "operations"), part.arcs) for part in scenario.parts]
     for _, op in scenario.operations():
-        essence.append((op.name, op.time, op.tools, op.slots, op.description))
-        essence.append([position[name] for name in op.stations or ()])
-    if kind == ".xlsx":
-        keys = ("stations", "tools", "name", "period", "objective", "max_utilization")
-        essence += [getattr(scenario, key) for key in keys]
+        essence.append((_values(op, "after", "stations"), [position[name] for name in op.stations or ()]))
     return essence
