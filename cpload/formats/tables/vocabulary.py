@@ -4,89 +4,72 @@ Words are in lower case without accents or spaces. Within a role, an earlier wor
 An entry in GROUPS, SETTINGS or one of the *_KEYS is all it takes for a key to be read and written.
 """
 
-from typing import Literal, NamedTuple
+from itertools import product
+from typing import Literal, NamedTuple, get_args
+
+List = Literal["tools", "stations", "names"]
 
 
 class Key(NamedTuple):
     """What a key's cell holds, and the headers of its column. A positive one is refused if it is 0."""
 
-    holds: Literal[
-        "count", "number", "share", "period", "text", "remark", "objective", "tools", "stations", "names"
-    ]
+    holds: Literal["count", "number", "share", "period", "text", "remark", "objective"] | List
     words: tuple[str, ...] = ()
     positive: bool = False
 
     @property
     def is_list(self) -> bool:
-        return self.holds in ("tools", "stations", "names")
+        return self.holds in get_args(List)
 
 
 def _words(text: str) -> tuple[str, ...]:
-    return tuple(text.split())
-
-
-def _joined(heads: str, tails: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(head + tail for head in heads.split() for tail in tails)
-
-
-def _numbered(nouns: str) -> tuple[str, ...]:
-    return _joined(nouns, _words("id no nr num number code"))
+    """Split at spaces. op|task+id|no stands for opid, opno, taskid and taskno."""
+    choices = ([piece.split("|") for piece in word.split("+")] for word in text.split())
+    return tuple("".join(pieces) for choice in choices for pieces in product(*choice))
 
 
 def _headers(keys: dict[str, Key]) -> dict[str, tuple[str, ...]]:
     return {name: key.words for name, key in keys.items()}
 
 
-OPERATION_IDS = (
-    *_numbered("operation op oper task activity element workelement job step process vorgang vorgangs"),
-    *_words("operation operations op opn oper task tasks activity element workelement job vorgang"),
-    *_words(
-        "arbeitsgang arbeitsvorgang aufgabe islem gorev operacion tarea operacao tarefa tache operazione"
-    ),
+_ID = "id|no|nr|num|number|code"
+_AMOUNT = "volume|volumes|demand|quantity|qty"
+_SLOTS = "slots slot toolslots privateslots magazineslots pockets toolpockets platze"
+_TOOLS = f"tools tool tooling cutters cutter werkzeuge werkzeug takim tool+{_ID} toolname"
+_SPAN = "annual|yearly|monthly|weekly|daily|order"
+_VOLUME = f"{_AMOUNT} productionvolume menge stuckzahl talep demanda {_SPAN}+{_AMOUNT}"
+_PERMITTED = (
+    "permitted|allowed|eligible|possible|capable+stations|station|machines|machine|workstations| "
+    "stations workstations machines stationen maschinen"
+)
+_DESCRIPTION = (
+    "description desc task|operation|op+description details beschreibung bezeichnung aciklama descripcion"
+)
+_MACHINES = "machines machinecount numberofmachines parallelmachines count quantity qty"
+_STATION = f"station workstation machine assignedstation maschine station|machine+{_ID}"
+
+OPERATION_IDS = _words(
+    f"operation|op|oper|task|activity|element|workelement|job|step|process|vorgang|vorgangs+{_ID} "
+    "operation operations op opn oper task tasks activity element workelement job vorgang arbeitsgang "
+    "arbeitsvorgang aufgabe islem gorev operacion tarea operacao tarefa tache operazione"
 )
 COUNTERS = _words("id no nr num number code step seq sequence pos node")
 OPERATION_NAMES = _words("operationname opname taskname activityname elementname processname process name")
-AMOUNTS = _words("volume volumes demand quantity qty")
-_TOOLS = (
-    *_words("tools tool tooling cutters cutter werkzeuge werkzeug takim"),
-    *_numbered("tool"),
-    "toolname",
-)
-_SLOTS = _words("slots slot toolslots privateslots magazineslots pockets toolpockets platze")
-_VOLUME = (
-    *AMOUNTS,
-    *_words("productionvolume menge stuckzahl talep demanda"),
-    *_joined("annual yearly monthly weekly daily order", AMOUNTS),
-)
-_PERMITTED = (
-    *_joined(
-        "permitted allowed eligible possible capable",
-        (*_words("stations station machines machine workstations"), ""),
-    ),
-    *_words("stations workstations machines stationen maschinen"),
-)
-_DESCRIPTION = _words(
-    "description desc taskdescription operationdescription opdescription details beschreibung "
-    "bezeichnung aciklama descripcion"
-)
+AMOUNTS = _words(_AMOUNT)
 
 # Each key is named as its field in the model. They are read and written in this order.
 OPERATION_KEYS = {
-    "tools": Key("tools", _TOOLS),
-    "slots": Key("count", _SLOTS),
-    "stations": Key("stations", _PERMITTED),
-    "description": Key("remark", _DESCRIPTION),
+    "tools": Key("tools", _words(_TOOLS)),
+    "slots": Key("count", _words(_SLOTS)),
+    "stations": Key("stations", _words(_PERMITTED)),
+    "description": Key("remark", _words(_DESCRIPTION)),
 }
 STATION_KEYS = {
-    "slots": Key("count", _SLOTS + _words("magazine magazinesize magazinecapacity toolcapacity")),
-    "machines": Key(
-        "count",
-        _words("machines machinecount numberofmachines parallelmachines count quantity qty"),
-        positive=True,
-    ),
+    "slots": Key("count", _words(f"{_SLOTS} magazine magazinesize magazinecapacity toolcapacity")),
+    "machines": Key("count", _words(_MACHINES), positive=True),
     "period": Key("period", _words("period availabletime timeavailable available availability time")),
 }
-PART_KEYS = {"volume": Key("number", _VOLUME)}
+PART_KEYS = {"volume": Key("number", _words(_VOLUME))}
 GROUPS = ("together", "apart")  # a part's lists of groups of operations, on the sheet Rules
 SETTINGS = {
     "name": Key("text"),
@@ -113,19 +96,17 @@ ROLES = {
         "time times duration durations ct sam smv zeit dauer bearbeitungszeit vorgabezeit sure suresi "
         "islemsuresi tiempo duracion tempo duracao durata temps duree"
     ),
-    "part": (
-        *_words("part parts"),
-        *_numbered("part product"),
-        *_words("partname parttype product productname producttype model workpiece"),
-        *_words("teil produkt parca urun pieza piece"),
+    "part": _words(
+        f"part parts part|product+{_ID} partname parttype product productname producttype model workpiece "
+        "teil produkt parca urun pieza piece"
     ),
-    "volume": _VOLUME,
+    "volume": _words(_VOLUME),
     "predecessors": _words(
         "predecessors predecessor pred preds precedence precedences precedents precedent precededby after "
         "precedingtasks precedingtask precedingoperations precedingoperation preceding previous "
         "prerequisites prerequisite dependson dependencies dependency follows mustfollow "
-        "precedencerelations vorganger "
-        "oncul onculler predecesor predecesores predecesoras precedencia predecesseurs predecessori"
+        "precedencerelations vorganger oncul onculler predecesor predecesores predecesoras precedencia "
+        "predecesseurs predecessori"
     ),
     "successors": _words(
         "successors successor succ followers followedby precedes before next nachfolger ardil"
@@ -135,8 +116,6 @@ ROLES = {
 LINKS = ("predecessors", "successors")
 LISTS = (*LINKS, *(name for name, key in OPERATION_KEYS.items() if key.is_list))
 
-STATION = (*_words("station workstation machine assignedstation maschine"), *_numbered("station machine"))
-
 ARCS = {
     "part": ROLES["part"],
     "from": _words("from source before first fromtask fromoperation i") + ROLES["predecessors"],
@@ -144,14 +123,14 @@ ARCS = {
     "operation": ROLES["operation"],
 }
 
-PLAN = {"part": ROLES["part"], "operation": ROLES["operation"], "station": STATION}
+PLAN = {"part": ROLES["part"], "operation": ROLES["operation"], "station": _words(_STATION)}
 
 SIDE_SHEETS = {
     "stations": {
-        "station": STATION + _words("stationname machinename name id stations"),
+        "station": _words(f"{_STATION} station|machine+name name id stations"),
         **_headers(STATION_KEYS),
     },
-    "tools": {"tool": (*_TOOLS, "name", "id"), "slots": (*_SLOTS, "size", "width")},
+    "tools": {"tool": _words(f"{_TOOLS} name id"), "slots": _words(f"{_SLOTS} size width")},
     "parts": {"part": (*ROLES["part"], "name", "id"), **_headers(PART_KEYS), "sequence": ("fixedsequence",)},
     "rules": {"rule": ("rule",), "operations": ("operations",), "part": ROLES["part"]},
     "settings": {"setting": ("setting", "key", "parameter"), "value": ("value",)},

@@ -4,14 +4,12 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import filterfalse
 
 from cpload.formats.tables import vocabulary as known
 
 _FILLERS = ("immediate", "immediately", "direct", "required", "needed", "used", "list")
-_ALL = {
-    *known.STATION,
-    *(word for roles in (known.ROLES, known.ARCS) for role in roles.values() for word in role),
-}
+_ALL = {word for roles in (known.ROLES, known.ARCS, known.PLAN) for role in roles.values() for word in role}
 
 
 @dataclass(frozen=True)
@@ -48,9 +46,7 @@ class Header:
 
 def words_of(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200]).replace("#", " no ").replace("ı", "i")
-    bare = "".join(
-        letter for letter in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(letter)
-    )
+    bare = "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", spaced)))
     return re.findall(r"[^\W\d_]+|\d+", bare.casefold())
 
 
@@ -65,9 +61,8 @@ def header(text: str) -> Header:
         words[-2:] = ["h"]
     elif words[-2:] in (["m", "ss"], ["mm", "ss"]):
         words = words[: -3 if words[-3:-2] in (["h"], ["hh"]) else -2]
-    if words[-1:] in (["pc"], ["pcs"], ["piece"], ["unit"], ["part"]) and re.search(
-        r"/|\bper\b", text.lower()
-    ):
+    per = re.search(r"/|\bper\b", text.lower())
+    if per and words[-1:] in (["pc"], ["pcs"], ["piece"], ["unit"], ["part"]):
         words = [word for word in words[:-1] if word != "per"]
     # A last "s" or "h" on its own may be a product, as in "Model S".
     if words and words[-1] in known.SECONDS and (len(words[-1]) > 1 or not re.search(r" [SH]$", text)):
