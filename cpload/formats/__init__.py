@@ -50,10 +50,13 @@ def read_source(path: Name, **options: Any) -> Source:
 def _draft(path: Path, precedence: Name | None, columns: Columns | None) -> Draft:
     data = files.read_bytes(path)
     kind = files.extension(path, DOCUMENTS + BENCHMARKS + TABLES, "reads a scenario from")
+    name = path.stem.encode(errors="replace").decode()
     if kind in TABLES:
+        from cpload.formats.tables.roles import find_layout
         from cpload.formats.tables.scenario import read_tables
 
-        return read_tables(path, data, None if precedence is None else Path(precedence), columns)
+        layout = find_layout(path, data, None if precedence is None else Path(precedence), columns)
+        return read_tables(layout, name)
     if precedence is not None or columns:
         option = "--columns" if columns else "--precedence"
         raise InputError(f"{option} applies only to CSV, TSV and XLSX files", "Leave it out.")
@@ -61,7 +64,7 @@ def _draft(path: Path, precedence: Name | None, columns: Columns | None) -> Draf
     if kind in BENCHMARKS:
         from cpload.formats.salbp import read_alb, read_in2
 
-        return (read_alb if kind == ".alb" else read_in2)(text, path.stem)
+        return (read_alb if kind == ".alb" else read_in2)(text, name)
     from cpload.formats.document import read_document
 
     draft = read_document(text, kind)
@@ -80,9 +83,10 @@ def read_plan(path: Name, scenario: Scenario | None = None) -> dict[Key, str]:
             from cpload.formats.result import read_result
 
             return read_result(files.decode(data)[0])
+        from cpload.formats.tables.cells import load_sheets
         from cpload.formats.tables.scenario.plan import read_table
 
-        return read_table(Path(path), data, scenario)
+        return read_table(load_sheets(Path(path), data)[0], scenario)
 
 
 def write_scenario(scenario: Scenario, path: Name) -> None:

@@ -29,12 +29,12 @@ _TELLTALES = {
 
 
 @contextmanager
-def blamed(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Put the file's name on any InputError that has none."""
+def blamed(path: str | os.PathLike[str] = "", *, place: str = "") -> Iterator[None]:
+    """Put the file's name on any InputError that has none, and `place` in front of its own."""
     try:
         yield
     except InputError as error:
-        raise type(error)(*error.at(file=os.fspath(path)).args) from None
+        raise type(error)(*error.at(place, file=os.fspath(path)).args) from None
 
 
 def extension(path: Path, known: tuple[str, ...], verb: str) -> str:

@@ -1,18 +1,17 @@
 """The public line-balancing formats .IN2 and .alb: one part, numbered tasks, no tools."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 
 from cpload.base.errors import InputError, show, suggest
 from cpload.base.values import exact, whole
 from cpload.formats.document import digits
-from cpload.formats.files import unix_lines
+from cpload.formats.files import blamed, unix_lines
 from cpload.formats.source import Draft, check_count, numbered
 from cpload.model.scenario import MAX_STATIONS, Operation, Part, Scenario
 
-Line = tuple[int, str]
+Line = tuple[str, str]
+"""A place, such as "line 7", and the text there."""
 
 _SECTIONS = (
     "number of tasks",
@@ -27,17 +26,15 @@ _SECTIONS = (
 def read_in2(text: str, name: str) -> Draft:
     """The task count, one time a line, then arcs up to -1,-1. Whatever follows that is not data."""
     lines = _lines(text)
-    count = _count(lines[0] if lines else (1, ""))
+    count = _count(lines[0] if lines else ("line 1", ""))
     end = next((index for index, (_, line) in enumerate(lines) if re.match(r"-1\b", line)), len(lines))
     if end <= count:
         raise InputError(f"{count} tasks are announced, but only {end - 1} times follow", "Add the rest.")
     times, arcs = lines[1 : count + 1], lines[count + 1 : end]
-    for number, line in times:
+    for place, line in times:
         if "," in line:  # a decimal comma would look the same as an arc
             problem = f"{show(line)} stands where one of the {count} task times should be"
-            raise InputError(
-                problem, "Check the task count, and write decimals with a point.", f"line {number}"
-            )
+            raise InputError(problem, "Check the task count, and write decimals with a point.", place)
     return _draft(name, [_number(line, "time") for line in times], arcs)
 
 
@@ -51,8 +48,8 @@ def read_alb(text: str, name: str) -> Draft:
     if "cycle time" in sections:
         draft.cycle_time = _number(_single(sections, "cycle time"), "the cycle time", positive=True)
     if "number of stations" in sections:
-        number, line = _single(sections, "number of stations")
-        with _on(number):
+        place, line = _single(sections, "number of stations")
+        with blamed(place=place):
             draft.stations = numbered(whole(line, "the number of stations", least=1, most=MAX_STATIONS))
     return draft
 
@@ -79,28 +76,20 @@ def _numbered_tasks(part: Part) -> tuple[list[str], list[str]]:
     return [digits(operation.time) for operation in part.operations], arcs
 
 
-@contextmanager
-def _on(number: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.at(f"line {number}") from None
-
-
 def _lines(text: str) -> list[Line]:
     lines = unix_lines(text.partition("\x1a")[0]).split("\n")
-    return [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
+    return [(f"line {number}", line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
 
 
 def _count(line: Line) -> int:
-    with _on(line[0]):
+    with blamed(place=line[0]):
         count = whole(line[1], "the number of tasks", least=1)
         check_count(count)
     return count
 
 
 def _number(line: Line, what: str, *, positive: bool = False) -> Fraction:
-    with _on(line[0]):
+    with blamed(place=line[0]):
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", line[1]):
             raise InputError(f"{what} {show(line[1])} is ambiguous", "Write it without a comma.")
         return exact(line[1].replace(",", "."), what, positive=positive)
@@ -109,8 +98,8 @@ def _number(line: Line, what: str, *, positive: bool = False) -> Fraction:
 def _sections(lines: list[Line]) -> dict[str, list[Line]]:
     sections: dict[str, list[Line]] = {}
     current = None
-    for number, line in lines:
-        with _on(number):
+    for place, line in lines:
+        with blamed(place=place):
             if line.startswith("<") and line.endswith(">"):
                 name = " ".join(line[1:-1].lower().split())
                 if name == "end":
@@ -124,27 +113,27 @@ def _sections(lines: list[Line]) -> dict[str, list[Line]]:
             elif current is None:
                 raise InputError(f"{show(line)} is outside any section", "Start with <number of tasks>.")
             else:
-                current.append((number, line))
+                current.append((place, line))
     return sections
 
 
 def _single(sections: dict[str, list[Line]], name: str) -> Line:
     lines = sections.get(name, [])
     if len(lines) != 1:
-        place = f"line {lines[1][0]}" if lines else ""
+        place = lines[1][0] if lines else ""
         raise InputError(f"<{name}> has {len(lines)} values", "Give that section one number.", place)
     return lines[0]
 
 
 def _task_times(lines: list[Line], count: int) -> list[Fraction]:
     times: dict[int, Fraction] = {}
-    for number, line in lines:
-        with _on(number):
+    for place, line in lines:
+        with blamed(place=place):
             if len(words := line.replace(":", " ").split()) != 2:
                 raise InputError(f"{show(line)} is not a task and its time", "Write them as in: 7 35")
             if (task := whole(words[0], "the task", least=1, most=count)) in times:
                 raise InputError(f"task {task} has a second time", "Remove one.")
-        times[task] = _number((number, words[1]), "time")
+        times[task] = _number((place, words[1]), "time")
     for task in range(1, count + 1):
         if task not in times:
             raise InputError(f"task {task} of {count} has no time", "Add it to <task times>.")
@@ -152,21 +141,17 @@ def _task_times(lines: list[Line], count: int) -> list[Fraction]:
 
 
 def _draft(name: str, times: list[Fraction], arcs: list[Line]) -> Draft:
-    after: list[dict[str, int]] = [{} for _ in times]
-    for number, line in arcs:
-        with _on(number):
+    after: list[dict[str, str]] = [{} for _ in times]
+    for place, line in arcs:
+        with blamed(place=place):
             if not (found := re.fullmatch(r"(\d{1,9})[\s,;]+(\d{1,9})", line)):
                 raise InputError(f"{show(line)} is not an arc", "Write two task numbers, as in: 3,7")
-            first, second = (
-                whole(int(task), "the task", least=1, most=len(times)) for task in found.groups()
-            )
-        after[second - 1].setdefault(str(first), number)
-    operations = [
-        Operation(str(index + 1), time, after=after[index].keys()) for index, time in enumerate(times)
-    ]
+            first, second = (whole(int(n), "the task", least=1, most=len(times)) for n in found.groups())
+        after[second - 1].setdefault(str(first), place)
+    operations = [Operation(str(n + 1), time, after=after[n].keys()) for n, time in enumerate(times)]
     try:
         part = Part("P1", operations)
     except InputError as error:  # a cycle: point at its first arc
         first, second = re.findall(r"\d+", error.problem)[:2]
-        raise error.at(f"line {after[int(second) - 1][str(first)]}") from None
-    return Draft([], [part], {"name": name.encode(errors="replace").decode(), "objective": "minimax"})
+        raise error.at(after[int(second) - 1][first]) from None
+    return Draft([], [part], {"name": name, "objective": "minimax"})

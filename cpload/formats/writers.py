@@ -102,10 +102,11 @@ def _warnings(scenario: Scenario, kind: str) -> list[str]:
 
 def _checked(scenario: Scenario, data: bytes, kind: str) -> bytes:
     """Tables are read with much tolerance, so make sure that this one reads back as it was meant."""
+    from cpload.formats.tables.roles import find_layout
     from cpload.formats.tables.scenario import read_tables
 
     try:
-        again = read_tables(Path("line" + kind), data, None, None).finish(len(scenario.stations))
+        again = read_tables(find_layout(Path("line" + kind), data), "line").finish(len(scenario.stations))
     except InputError as error:
         raise InputError(f"it would not read back ({error.place}: {error.problem})", _USE_ANOTHER) from None
     if _essence(again.scenario, kind) != _essence(scenario, kind):

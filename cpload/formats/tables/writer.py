@@ -63,13 +63,9 @@ def dumps_delimited(scenario: Scenario, separator: str) -> str:
     grid = _routing(scenario, alone=True)
     volumes = ["volume", *(part.volume for part, _ in scenario.operations())]
     grid = [[row[0], volume, *row[1:]] for row, volume in zip(grid, volumes, strict=True)]
-    used = [
-        column for column in range(len(grid[0])) if any(row[column] not in (None, "") for row in grid[1:])
-    ]
-    output = io.StringIO()
-    csv.writer(output, delimiter=separator).writerows(
-        [_field(row[c], separator) for c in used] for row in grid
-    )
+    used = [cells for cells in zip(*grid, strict=True) if any(value not in (None, "") for value in cells[1:])]
+    rows = ([_field(value, separator) for value in row] for row in zip(*used, strict=True))
+    csv.writer(output := io.StringIO(), delimiter=separator).writerows(rows)
     return "\ufeff" + output.getvalue()  # the mark tells Excel that this is UTF-8
 
 
@@ -83,15 +79,13 @@ def _field(value: Value, separator: str) -> str:
 def _sheets(scenario: Scenario) -> dict[str, Grid]:
     sheets: dict[str, Grid] = {
         "Routing": _routing(scenario),
-        "Stations": [
-            ["station", *known.STATION_KEYS],
-            *(_row(each, known.STATION_KEYS) for each in scenario.stations),
-        ],
+        "Stations": [["station", *known.STATION_KEYS]],
         "Tools": [["tool", "slots"], *([_name(name), slots] for name, slots in scenario.tools.items())],
         "Parts": [["part", *known.PART_KEYS, "fixed sequence"]],
         "Rules": [["part", "rule", "operations"]],
         "Settings": [["setting", "value"], ["format", FORMAT]],
     }
+    sheets["Stations"] += (_row(station, known.STATION_KEYS) for station in scenario.stations)
     for part in scenario.parts:
         sheets["Parts"].append([*_row(part, known.PART_KEYS), "yes" if part.is_sequence else "no"])
         for rule in known.GROUPS:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from cpload.base.errors import InputError, show, suggest
 from cpload.formats.cells import unguard
-from cpload.formats.tables.cells.sheet import Broken, Cell, Figure, shown
+from cpload.formats.tables.cells.sheet import Cell, Figure, shown, usable
 from cpload.formats.tables.vocabulary import NOTHING
 
 _QUOTED = r'"((?:[^"]|"")*+)"'
@@ -20,9 +20,7 @@ def quote(text: str) -> str:
 
 
 def name_in(cell: Cell) -> str:
-    if isinstance(cell, Broken):
-        raise cell.error()
-    text = shown(cell)
+    text = usable(cell)
     if text.startswith("'") and isinstance(cell, str) and unguard(cell) != cell:
         return unguard(cell)
     if text.startswith('"') and (quoted := re.fullmatch(_QUOTED, text)):
@@ -32,9 +30,7 @@ def name_in(cell: Cell) -> str:
 
 def items_in(cell: Cell) -> list[tuple[str, bool]]:
     """The pieces between commas, semicolons, bars and line ends, and whether each was in quotes."""
-    if isinstance(cell, Broken):
-        raise cell.error()
-    text = unguard(shown(cell))
+    text = unguard(usable(cell))
     if text[:1] + text[-1:] in ("[]", "{}", "()") and not re.search(r"[][(){}]", text[1:-1]):
         text = re.sub(r"'([^',]*)'", r"\1", text[1:-1])  # a list as a program prints it
     return [
@@ -105,8 +101,6 @@ class Names:
 
     def _unknown(self, text: str, *, number: bool = False) -> InputError:
         if number:
-            return InputError(
-                f"unknown {self.kind} {show(text)}, perhaps a list such as 1,2 that became a number",
-                "Format the cell as Text and type it again, with semicolons: 1; 2",
-            )
+            problem = f"unknown {self.kind} {show(text)}, perhaps a list such as 1,2 that became a number"
+            return InputError(problem, "Format the cell as Text and type it again, with semicolons: 1; 2")
         return InputError(f"unknown {self.kind} {show(text)}", suggest(text, self.names, self.advice))

@@ -30,9 +30,6 @@ class Broken:
     problem: str
     remedy: str
 
-    def error(self) -> InputError:
-        return InputError(self.problem, self.remedy)
-
 
 Cell = str | Figure | Broken
 
@@ -66,6 +63,13 @@ class Sheet:
 def shown(cell: Cell) -> str:
     """What a person sees in a cell."""
     return cell.strip().strip("\u200b\ufeff").strip() if isinstance(cell, str) else cell.text
+
+
+def usable(cell: Cell) -> str:
+    """What a person sees in a cell that is to be read."""
+    if isinstance(cell, Broken):
+        raise InputError(cell.problem, cell.remedy)
+    return shown(cell)
 
 
 def error_cell(text: str) -> Broken:

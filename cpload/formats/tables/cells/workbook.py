@@ -41,11 +41,9 @@ def read_workbook(data: bytes) -> list[Sheet]:
             warnings.simplefilter("ignore")  # openpyxl lists the features that it would drop on saving
             stale = _inspect(data)
             book = _open(data, values=True)
+            read = book.archive.read
             members = {sheet.name: link.target for sheet, link in book.parser.find_sheets()}
-            return [
-                _sheet(data, page, book.archive.read(members[page.title]), stale)
-                for page in book.wb.worksheets
-            ]
+            return [_sheet(data, page, read(members[page.title]), stale) for page in book.wb.worksheets]
     except InputError:
         raise
     except Exception:  # a damaged archive can fail anywhere in zipfile, the XML parser or openpyxl
@@ -75,10 +73,8 @@ def _sheet(data: bytes, page: Any, xml: bytes, stale: bool) -> Sheet:
     check_size(xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"), 0, MAX_SHEET_ROWS)
     formulas = set()
     if re.search(rb"[<:]f[ >/]", xml):
-        twin = _open(data, values=False).wb[page.title]
-        formulas = {
-            (cell.row, cell.column) for _, row in _grid(twin) for cell in row if cell.data_type == "f"
-        }
+        twin = _grid(_open(data, values=False).wb[page.title])
+        formulas = {(cell.row, cell.column) for _, row in twin for cell in row if cell.data_type == "f"}
     rows = []
     for number, row in _grid(page):
         cells = [

@@ -1,13 +1,12 @@
 """Stage two: which sheet is which, and the role of each column and row. Stage three sees only a Layout."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from cpload.base.errors import InputError
 from cpload.formats import files
 from cpload.formats.tables.cells import load_sheets
-from cpload.formats.tables.roles.header_row import parse_columns
+from cpload.formats.tables.roles.header_row import Chosen, Option, parse_columns
 from cpload.formats.tables.roles.other_sheets import find_arcs, find_beside
 from cpload.formats.tables.roles.routing_columns import find_routing
 from cpload.formats.tables.roles.routing_rows import Rows, sort_rows
@@ -25,11 +24,9 @@ class Layout:
     notes: list[str]
 
 
-def find_layout(
-    path: Path, data: bytes, precedence: Path | None, columns: str | Mapping[str, str] | None
-) -> Layout:
+def find_layout(path: Path, data: bytes, precedence: Path | None = None, columns: Option = None) -> Layout:
     chosen = parse_columns(columns, (*ROLES, "ignore", "sheet", "from", "to"))
-    ends = {role: chosen.pop(role) for role in ("from", "to") if role in chosen}
+    ends: Chosen = {role: chosen.pop(role) for role in ("from", "to") if role in chosen}
     title = chosen.pop("sheet", [None])[-1]
     sheets, notes = load_sheets(path, data)
     routing = find_routing(sheets, chosen, title)
@@ -40,9 +37,8 @@ def find_layout(
             arcs.append(find_arcs(load_sheets(precedence, files.read_bytes(precedence))[0], ends))
         arcs[-1].file = str(precedence)
     if ends and not arcs:
-        raise InputError(
-            "--columns from= and to= name the columns of a table of arcs", "Add --precedence FILE."
-        )
+        problem = "--columns from= and to= name the columns of a table of arcs"
+        raise InputError(problem, "Add --precedence FILE.")
     read = [table.sheet.name for table in (routing, *beside.values())]
     unread = [sheet.name for sheet in sheets if sheet.name not in read]
     return Layout(routing, sort_rows(routing), beside, arcs, unread, notes)

@@ -11,6 +11,7 @@ from cpload.formats.tables.roles.table import Columns, Table
 
 HEADER_WITHIN = 100  # rows that are not empty
 
+Option = str | Mapping[str, str] | None  # --columns, as typed or from Python
 Chosen = dict[str, list[str]]
 """The headers that --columns gives each role."""
 
@@ -61,10 +62,9 @@ def assign(headers: list[Header], roles: Mapping[str, tuple[str, ...]], chosen: 
             columns.setdefault(role, []).extend(found)
     taken = {column for found in columns.values() for column in found}
     for role, synonyms in roles.items():
-        ranks = (
-            (found.rank(synonyms), column) for column, found in enumerate(headers) if column not in taken
-        )
-        if role not in columns and (ranked := sorted(pair for pair in ranks if pair[0] is not None)):
+        ranks = {c: found.rank(synonyms) for c, found in enumerate(headers) if c not in taken}
+        ranked = sorted((rank, column) for column, rank in ranks.items() if rank is not None)
+        if ranked and role not in columns:
             columns[role] = [column for _, column in ranked]
             taken.update(columns[role])
     return columns
@@ -80,7 +80,7 @@ def headed(headers: list[Header], title: str) -> list[int]:
     )
 
 
-def parse_columns(columns: str | Mapping[str, str] | None, roles: Iterable[str]) -> Chosen:
+def parse_columns(columns: Option, roles: Iterable[str]) -> Chosen:
     """ROLE=HEADER,... A role may come more than once."""
     if isinstance(columns, str):
         entries = re.split(r",(?=\s*\w+\s*=)", columns.strip(" ,")) if columns else []

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from cpload.base.errors import InputError, show
 from cpload.base.values import exact, whole
-from cpload.formats.tables.cells.sheet import Broken, Cell, Figure, shown
+from cpload.formats.tables.cells.sheet import Cell, Figure, shown, usable
 from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import SECONDS
 
@@ -79,8 +79,6 @@ class Numbers:
         return None if value is None else (value, unit)
 
     def _value(self, cell: Cell) -> Decimal | None:
-        if isinstance(cell, Broken):
-            raise cell.error()
         if isinstance(cell, Figure) and not cell.unit:
             return cell.value
         text = _typed(cell)
@@ -111,7 +109,7 @@ class Numbers:
 
 def _typed(cell: Cell) -> str:
     """A cell's text with plain digits and spaces, cut just beyond the length of any number."""
-    text = shown(cell).lstrip("'")[:200]
+    text = usable(cell).lstrip("'")[:200]
     if text.isascii():
         return text
     wide = re.sub("[\uff00-\uff5e]", lambda found: unicodedata.normalize("NFKC", found[0]), text)

@@ -3,6 +3,7 @@
 import re
 
 from cpload.base.errors import InputError, show
+from cpload.formats.files import blamed
 from cpload.formats.source import numbered
 from cpload.formats.tables.cells.names import Names, items_in, loose
 from cpload.formats.tables.cells.sheet import Cell, Figure, shown
@@ -59,10 +60,8 @@ def read_stations(table: Table, unit: str) -> list[Station]:
     keys_in, stations = key_reader(table, STATION_KEYS, unit), []
     for name, row in table.named("station").items():
         keys = keys_in(row)
-        try:
+        with blamed(place=table.sheet.place(row)):
             stations.append(Station(name, **keys))
-        except InputError as error:
-            raise error.at(table.sheet.place(row)) from None
     return stations
 
 

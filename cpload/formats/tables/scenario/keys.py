@@ -14,10 +14,10 @@ from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import ANYWHERE, NOTHING, SETTINGS, Key
 from cpload.model.scenario import OBJECTIVES
 
+KeyReader = Callable[[Row], dict[str, Any]]
 
-def key_reader(
-    table: Table, keys: Mapping[str, Key], unit: str, **names: Names
-) -> Callable[[Row], dict[str, Any]]:
+
+def key_reader(table: Table, keys: Mapping[str, Key], unit: str, **names: Names) -> KeyReader:
     """From a row to keywords for the model. `names` are the tools and stations that lists may refer to."""
     readers = {
         name: _cell_reader(key, Numbers(table, table.column(name), name), unit, names)
@@ -65,8 +65,6 @@ def _cell_reader(key: Key, numbers: Numbers, unit: str, names: Mapping[str, Name
         "objective": Names("objective", OBJECTIVES).one,
         "tools": lambda cell: names["tools"].many(cell),
         "stations": permitted,
-        "names": lambda cell: [
-            item for item, quoted in items_in(cell) if quoted or item.casefold() not in NOTHING
-        ],
+        "names": lambda cell: [it for it, quoted in items_in(cell) if quoted or it.casefold() not in NOTHING],
     }
     return readers[key.holds]

@@ -16,17 +16,9 @@ def account(routing: Routing, parts: list[Part], tools: dict[str, int]) -> list[
     layout = routing.layout
     operations = counted(sum(len(part.operations) for part in parts), "operation")
     where = f" from sheet {show(layout.routing.sheet.name)}" if layout.routing.sheet.name else ""
-    summary = [
-        f"Read {operations} of {counted(len(parts), 'part')}{where}",
-        routing.time_note,
-        _order(layout, parts),
-    ]
-    notes = [
-        "; ".join(filter(None, summary)) + ".",
-        *layout.notes,
-        *_remarks(routing, parts),
-        *_left_out(layout),
-    ]
+    read = f"Read {operations} of {counted(len(parts), 'part')}{where}"
+    summary = "; ".join(filter(None, [read, routing.time_note, _order(layout, parts)])) + "."
+    notes = [summary, *layout.notes, *_remarks(routing, parts), *_left_out(layout)]
     if tools and "tools" not in layout.beside:
         notes.append(f"Each of the {counted(len(tools), 'tool')} takes 1 slot: there is no sheet Tools.")
     return notes
@@ -42,10 +34,10 @@ def _order(layout: Layout, parts: list[Part]) -> str:
         return "no predecessors given, so row order is a fixed sequence"
     if not fixed and not links:
         return f"no links in {' or '.join(sources) or 'the table'}, so operations may run in any order"
-    rows = (
-        f"and row order as a fixed sequence for {counted(fixed, 'part')}" if fixed else "row order not used"
-    )
-    return f"{counted(links, 'precedence link')} from {' and '.join(sources) or 'the table'}, {rows}"
+    stated = f"{counted(links, 'precedence link')} from {' and '.join(sources) or 'the table'}"
+    if fixed:
+        return f"{stated}, and row order as a fixed sequence for {counted(fixed, 'part')}"
+    return f"{stated}, row order not used"
 
 
 def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
@@ -62,9 +54,8 @@ def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
         notes += _out_of_order(routing)
     if len(routing.rows.times) > 1:
         volumes = ", ".join(f"{show(part.name)} (volume {float(part.volume):g})" for part in parts[:10])
-        notes.append(
-            f"Each time column is a part, placed on its own: {volumes}{'...' if parts[10:] else '.'}"
-        )
+        end = "..." if parts[10:] else "."
+        notes.append(f"Each time column is a part, placed on its own: {volumes}{end}")
         if blank := len(routing.rows.operations) * len(parts) - sum(len(part.operations) for part in parts):
             notes.append(f"A product skips an operation where its time is blank: {counted(blank, 'cell')}.")
     if "tools" in table.columns and any(op.slots and op.tools for part in parts for op in part.operations):

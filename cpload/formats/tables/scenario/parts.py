@@ -1,6 +1,5 @@
 """A routing's rows made into parts: one a value of the part column, or one a time column."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,10 +9,10 @@ from cpload.formats.tables.cells.names import Names, name_in
 from cpload.formats.tables.cells.sheet import Cell, Row
 from cpload.formats.tables.roles import Layout
 from cpload.formats.tables.roles.numbers import Numbers
-from cpload.formats.tables.scenario.keys import key_reader
+from cpload.formats.tables.scenario.keys import KeyReader, key_reader
 from cpload.formats.tables.scenario.precedence import Links, add_arcs
 from cpload.formats.tables.scenario.times import read_times
-from cpload.formats.tables.vocabulary import GROUPS, OPERATION_KEYS, PART_KEYS
+from cpload.formats.tables.vocabulary import GROUPS, LINKS, OPERATION_KEYS, PART_KEYS
 from cpload.model.scenario import Operation, Part
 
 
@@ -41,7 +40,7 @@ class Routing:
         links = {part: Links(table, rows) for part, rows in named.items()}
         for found in layout.arcs:
             add_arcs(found, links)
-        self.has_links = bool(layout.arcs) or "predecessors" in table.columns or "successors" in table.columns
+        self.has_links = bool(layout.arcs or table.under(*LINKS))
         self.routes = {route.name: route for route in self._routes(named, links)}
 
     def _routes(self, named: dict[str, dict[str, Row]], links: dict[str, Links]) -> list[Route]:
@@ -63,8 +62,7 @@ class Routing:
         listed = list(self.beside["parts"].named("part")) if "parts" in self.beside else []
         return listed[0] if len(listed) == 1 else "P1"
 
-    def parts(self, names: dict[str, Names]) -> list[Part]:
-        """`names` are the line's tools and stations."""
+    def parts(self, tools: Names, stations: Names) -> list[Part]:
         self._read_beside()
         routes = self.routes.values()
         for route in routes:
@@ -72,7 +70,7 @@ class Routing:
         if 0 < len(lacking := [route for route in routes if "volume" not in route.keys]) < len(routes):
             problem = f"part {show(lacking[0].name)} has no volume, while other parts have one"
             raise self.table.fault(problem, "Fill it in.", next(iter(lacking[0].rows.values())))
-        keys_in = key_reader(self.table, OPERATION_KEYS, self.unit, **names)
+        keys_in = key_reader(self.table, OPERATION_KEYS, self.unit, tools=tools, stations=stations)
         return [self._part(route, keys_in) for route in routes]
 
     def _read_beside(self) -> None:
@@ -99,7 +97,7 @@ class Routing:
                 remedy = "Give a part one volume, or skip the column with --columns ignore=HEADER"
                 raise self.table.fault(problem, remedy, row, numbers.column)
 
-    def _part(self, route: Route, keys_in: Callable[[Row], dict[str, Any]]) -> Part:
+    def _part(self, route: Route, keys_in: KeyReader) -> Part:
         after = self._after(route)
         times = {name: self.times[row.number][route.column] for name, row in route.rows.items()}
         operations = [
@@ -160,10 +158,8 @@ def _without(part: Part, absent: set[str]) -> Part:
         before = {name: None for link in operation.after or () for name in reach[link]}
         reach[operation.name] = before if operation.name in absent else {operation.name: None}
         kept[operation.name] = operation if part.is_sequence else replace(operation, after=tuple(before))
-    groups: dict[str, Any] = {
-        rule: [[name for name in group if name not in absent] for group in getattr(part, rule)]
-        for rule in GROUPS
-    }
-    return replace(
-        part, operations=tuple(kept[op.name] for op in part.operations if op.name not in absent), **groups
-    )
+    operations = [kept[op.name] for op in part.operations if op.name not in absent]
+    changes: dict[str, Any] = {"operations": operations}
+    for rule in GROUPS:
+        changes[rule] = [[name for name in group if name not in absent] for group in getattr(part, rule)]
+    return replace(part, **changes)

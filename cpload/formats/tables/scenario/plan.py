@@ -1,12 +1,9 @@
 """A plan as a table, as cpload writes it and an engineer edits it."""
 
-from pathlib import Path
-
 from cpload.base.errors import show
 from cpload.formats.cells import unguard
-from cpload.formats.tables.cells import load_sheets
 from cpload.formats.tables.cells.names import Names, name_in
-from cpload.formats.tables.cells.sheet import Cell, Row
+from cpload.formats.tables.cells.sheet import Cell, Row, Sheet
 from cpload.formats.tables.roles.other_sheets import find_plan
 from cpload.formats.tables.roles.routing_rows import is_total
 from cpload.formats.tables.scenario.equipment import station_names
@@ -14,10 +11,10 @@ from cpload.formats.tables.vocabulary import PLAN
 from cpload.model.scenario import Key, Scenario
 
 
-def read_table(path: Path, data: bytes, scenario: Scenario | None) -> dict[Key, str]:
+def read_table(sheets: list[Sheet], scenario: Scenario | None) -> dict[Key, str]:
     """A row without a station is left out, so that the check reports that operation."""
     parts = scenario.parts if scenario else ()
-    table = find_plan(load_sheets(path, data)[0], needs_part=len(parts) != 1)
+    table = find_plan(sheets, needs_part=len(parts) != 1)
     part_names = Names("part", (part.name for part in parts))
     operations = {part.name: Names("operation", (op.name for op in part.operations)) for part in parts}
     stations = station_names(list(scenario.stations)) if scenario else Names("station", ())

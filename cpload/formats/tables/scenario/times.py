@@ -11,10 +11,9 @@ from cpload.formats.tables.roles.table import Table
 
 def read_times(table: Table, rows: Rows) -> tuple[dict[int, list[Fraction | None]], str, str]:
     """By row number, the time under each time column; their unit, or ""; and a note on it."""
-    found = {
-        row.number: [table.read(row, each.column, each.time) for each in rows.times]
-        for row in rows.operations
-    }
+    found = {}
+    for row in rows.operations:
+        found[row.number] = [table.read(row, each.column, each.time) for each in rows.times]
     units: dict[str, tuple[Row, int | None]] = {}
     for row in rows.operations:
         if not any(found[row.number]):
