@@ -1,4 +1,5 @@
 import datetime
+import re
 import zipfile
 from fractions import Fraction
 
@@ -92,6 +93,14 @@ def test_minutes_typed_as_hours_are_caught(book):
 def test_a_merged_cell_holds_for_all_its_rows(book):
     path = book(merge="C2:C3", Data=[["op", "time", "tool"], ["a", 1, "mill"], ["b", 1], ["c", 1]])
     assert [op.tools for op in read(path).parts[0].operations] == [("mill",), ("mill",), ()]
+
+
+def test_a_sheet_is_searched_in_its_own_file_of_the_archive(book):
+    path = book(Cover=[["Time study"]], Data=[HEAD, ["a", "=1+1"]])
+    swapped = {b"sheet1.xml": b"sheet2.xml", b"sheet2.xml": b"sheet1.xml"}
+    rewrite(path, lambda xml: re.sub(rb"sheet[12]\.xml", lambda found: swapped[found[0]], xml))
+    with pytest.raises(InputError, match=r"sheet 'Cover', row 2, cell B2.*never calculated"):
+        read(path)
 
 
 def test_two_routings_need_a_choice(book):
