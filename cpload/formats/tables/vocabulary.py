@@ -1,29 +1,94 @@
-"""The words that people put in headers and cells, in lower case without accents or spaces.
+"""The words that people put in headers and cells, and the keys of a scenario that tables hold.
 
-Within a role, an earlier word wins over a later one.
+Words are in lower case without accents or spaces. Within a role, an earlier word wins over a later one.
+An entry in GROUPS, SETTINGS or one of the *_KEYS is all it takes for a key to be read and written.
 """
+
+from itertools import product
+from typing import Literal, NamedTuple, get_args
+
+List = Literal["tools", "stations", "names"]
+
+
+class Key(NamedTuple):
+    """What a key's cell holds, and the headers of its column. A positive one is refused if it is 0."""
+
+    holds: Literal["count", "number", "share", "period", "text", "remark", "objective"] | List
+    words: tuple[str, ...] = ()
+    positive: bool = False
+
+    @property
+    def is_list(self) -> bool:
+        return self.holds in get_args(List)
 
 
 def _words(text: str) -> tuple[str, ...]:
-    return tuple(text.split())
+    """Split at spaces. op|task+id|no stands for opid, opno, taskid and taskno."""
+    choices = ([piece.split("|") for piece in word.split("+")] for word in text.split())
+    return tuple("".join(pieces) for choice in choices for pieces in product(*choice))
 
 
-def _numbered(nouns: str) -> tuple[str, ...]:
-    return tuple(
-        noun + tail for noun in nouns.split() for tail in ("id", "no", "nr", "num", "number", "code")
-    )
+def _headers(keys: dict[str, Key]) -> dict[str, tuple[str, ...]]:
+    return {name: key.words for name, key in keys.items()}
 
 
-OPERATION_IDS = (
-    *_numbered("operation op oper task activity element workelement job step process vorgang vorgangs"),
-    *_words(
-        "operation operations op opn oper task tasks activity element workelement job vorgang arbeitsgang"
-    ),
-    *_words("arbeitsvorgang aufgabe islem gorev operacion tarea operacao tarefa tache operazione"),
+_ID = "id|no|nr|num|number|code"
+_AMOUNT = "volume|volumes|demand|quantity|qty"
+_SLOTS = "slots slot toolslots privateslots magazineslots pockets toolpockets platze"
+_TOOLS = f"tools tool tooling cutters cutter werkzeuge werkzeug takim tool+{_ID} toolname"
+_SPAN = "annual|yearly|monthly|weekly|daily|order"
+_VOLUME = f"{_AMOUNT} productionvolume menge stuckzahl talep demanda {_SPAN}+{_AMOUNT}"
+_PERMITTED = (
+    "permitted|allowed|eligible|possible|capable+stations|station|machines|machine|workstations| "
+    "stations workstations machines stationen maschinen"
+)
+_DESCRIPTION = (
+    "description desc task|operation|op+description details beschreibung bezeichnung aciklama descripcion"
+)
+_MACHINES = "machines machinecount numberofmachines parallelmachines count quantity qty"
+_STATION = f"station workstation machine assignedstation maschine station|machine+{_ID}"
+
+OPERATION_IDS = _words(
+    f"operation|op|oper|task|activity|element|workelement|job|step|process|vorgang|vorgangs+{_ID} "
+    "operation operations op opn oper task tasks activity element workelement job vorgang arbeitsgang "
+    "arbeitsvorgang aufgabe islem gorev operacion tarea operacao tarefa tache operazione"
 )
 COUNTERS = _words("id no nr num number code step seq sequence pos node")
 OPERATION_NAMES = _words("operationname opname taskname activityname elementname processname process name")
-AMOUNTS = _words("volume volumes demand quantity qty")
+AMOUNTS = _words(_AMOUNT)
+
+# Each key is named as its field in the model. They are read and written in this order.
+OPERATION_KEYS = {
+    "tools": Key("tools", _words(_TOOLS)),
+    "slots": Key("count", _words(_SLOTS)),
+    "stations": Key("stations", _words(_PERMITTED)),
+    "description": Key("remark", _words(_DESCRIPTION)),
+}
+STATION_KEYS = {
+    "slots": Key("count", _words(f"{_SLOTS} magazine magazinesize magazinecapacity toolcapacity")),
+    "machines": Key("count", _words(_MACHINES), positive=True),
+    "period": Key("period", _words("period availabletime timeavailable available availability time")),
+}
+PART_KEYS = {"volume": Key("number", _words(_VOLUME))}
+GROUPS = ("together", "apart")  # a part's lists of groups of operations, on the sheet Rules
+SETTINGS = {
+    "name": Key("text"),
+    "period": Key("period", positive=True),
+    "objective": Key("objective"),
+    "max_utilization": Key("share", positive=True),
+}
+# What a format that cannot hold a key calls it. Any other key goes by its own name.
+LOSSES = {
+    "station.slots": "unequal magazines",
+    "station.machines": "pooled machines",
+    "station.period": "stations' own periods",
+    **dict.fromkeys(("part.together", "part.apart"), "together and apart"),
+    "scenario.tools": "tool sizes",
+    "scenario.parts": "several parts",
+    "part.volume": "volumes",
+    **dict.fromkeys(("operation.tools", "operation.slots"), "tools and slots"),
+    "operation.stations": "permitted stations",
+}
 
 ROLES = {
     "operation": OPERATION_IDS + COUNTERS + OPERATION_NAMES,
@@ -31,50 +96,25 @@ ROLES = {
         "time times duration durations ct sam smv zeit dauer bearbeitungszeit vorgabezeit sure suresi "
         "islemsuresi tiempo duracion tempo duracao durata temps duree"
     ),
-    "part": (
-        *_words("part parts"),
-        *_numbered("part product"),
-        *_words(
-            "partname parttype product productname producttype model workpiece "
-            "teil produkt parca urun pieza piece"
-        ),
+    "part": _words(
+        f"part parts part|product+{_ID} partname parttype product productname producttype model workpiece "
+        "teil produkt parca urun pieza piece"
     ),
-    "volume": (
-        *AMOUNTS,
-        *_words("productionvolume menge stuckzahl talep demanda"),
-        *(span + amount for span in _words("annual yearly monthly weekly daily order") for amount in AMOUNTS),
-    ),
+    "volume": _words(_VOLUME),
     "predecessors": _words(
         "predecessors predecessor pred preds precedence precedences precedents precedent precededby after "
         "precedingtasks precedingtask precedingoperations precedingoperation preceding previous "
         "prerequisites prerequisite dependson dependencies dependency follows mustfollow "
-        "precedencerelations vorganger "
-        "oncul onculler predecesor predecesores predecesoras precedencia predecesseurs predecessori"
+        "precedencerelations vorganger oncul onculler predecesor predecesores predecesoras precedencia "
+        "predecesseurs predecessori"
     ),
     "successors": _words(
         "successors successor succ followers followedby precedes before next nachfolger ardil"
     ),
-    "tools": (
-        *_words("tools tool tooling cutters cutter werkzeuge werkzeug takim"),
-        *_numbered("tool"),
-        "toolname",
-    ),
-    "slots": _words("slots slot toolslots privateslots magazineslots pockets toolpockets platze"),
-    "stations": (
-        *(
-            adjective + noun
-            for adjective in ("permitted", "allowed", "eligible", "possible", "capable")
-            for noun in ("stations", "station", "machines", "machine", "workstations", "")
-        ),
-        *_words("stations workstations machines stationen maschinen"),
-    ),
-    "description": _words(
-        "description desc taskdescription operationdescription opdescription details beschreibung "
-        "bezeichnung aciklama descripcion"
-    ),
+    **_headers(OPERATION_KEYS),
 }
-
-STATION = (*_words("station workstation machine assignedstation maschine"), *_numbered("station machine"))
+LINKS = ("predecessors", "successors")
+LISTS = (*LINKS, *(name for name, key in OPERATION_KEYS.items() if key.is_list))
 
 ARCS = {
     "part": ROLES["part"],
@@ -83,19 +123,15 @@ ARCS = {
     "operation": ROLES["operation"],
 }
 
+PLAN = {"part": ROLES["part"], "operation": ROLES["operation"], "station": _words(_STATION)}
+
 SIDE_SHEETS = {
     "stations": {
-        "station": (*STATION, *_words("stationname machinename name id stations")),
-        "slots": (*ROLES["slots"], *_words("magazine magazinesize magazinecapacity toolcapacity")),
-        "machines": _words("machines machinecount numberofmachines parallelmachines count quantity qty"),
-        "period": _words("period availabletime timeavailable available availability time"),
+        "station": _words(f"{_STATION} station|machine+name name id stations"),
+        **_headers(STATION_KEYS),
     },
-    "tools": {"tool": (*ROLES["tools"], "name", "id"), "slots": (*ROLES["slots"], "size", "width")},
-    "parts": {
-        "part": (*ROLES["part"], "name", "id"),
-        "volume": ROLES["volume"],
-        "sequence": ("fixedsequence",),
-    },
+    "tools": {"tool": _words(f"{_TOOLS} name id"), "slots": _words(f"{_SLOTS} size width")},
+    "parts": {"part": (*ROLES["part"], "name", "id"), **_headers(PART_KEYS), "sequence": ("fixedsequence",)},
     "rules": {"rule": ("rule",), "operations": ("operations",), "part": ROLES["part"]},
     "settings": {"setting": ("setting", "key", "parameter"), "value": ("value",)},
 }
@@ -135,3 +171,4 @@ TOTALS = _words(
 )
 NOTHING = {"-", "--", "---", "–", "—", "−", "_", "/", "0", "0.0", "none", "no", "nil", "na", "n/a", "n.a."}
 NOTHING |= {"null", "nan", "\\n", "[]", "()", "{}", "keine", "yok"}
+ANYWHERE = ("all", "any", "*")
