@@ -15,13 +15,13 @@ from cpload.cli.options import Decorator, stacked
 from cpload.formats import files
 from cpload.report.text import count, make_console, plain
 from cpload.solving.settings import Settings, usable_cores
-from cpload.study import dispatch
-from cpload.study.cases import Case
-from cpload.study.comparison import Outcome, gather
-from cpload.study.journal import Journal
-from cpload.study.runs import Job, Run, plan_jobs
-from cpload.study.summary import warnings
-from cpload.study.tables import Table, markdown_table, markdown_text, print_table
+from cpload.study.report.summary import warnings
+from cpload.study.report.tables import Table, markdown_table, markdown_text, print_table
+from cpload.study.run import dispatch
+from cpload.study.run.cases import Case
+from cpload.study.run.journal import Journal
+from cpload.study.run.runs import Job, Run, plan_jobs
+from cpload.study.statistics.outcomes import Outcome, gather
 
 PIPED_REPORTS = 10  # how often progress is reported where there is no bar
 
@@ -148,7 +148,7 @@ class Batch:
         details: Sequence[Table],
         verdict: str,
     ) -> None:
-        from cpload.study.charts import dumps_report
+        from cpload.study.report.charts import dumps_report
 
         for path in self._outputs(".html"):
             files.write_atomically(path, dumps_report(title, lead, tables, outcomes, verdict))

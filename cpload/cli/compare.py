@@ -12,9 +12,9 @@ from cpload.cli.example import locate
 from cpload.cli.options import file_options, goal_options
 from cpload.formats import BENCHMARKS, DOCUMENTS
 from cpload.solving.settings import METHODS
-from cpload.study.cases import list_entries, load_cases
-from cpload.study.comparison import duels
-from cpload.study.summary import line_table, summary_tables, verdict
+from cpload.study.report.summary import line_table, summary_tables, verdict
+from cpload.study.run.cases import list_entries, load_cases
+from cpload.study.statistics.outcomes import duels
 
 MAX_RUNS = 1_000_000
 

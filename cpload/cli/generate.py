@@ -11,9 +11,9 @@ from cpload.base.errors import InputError
 from cpload.cli.common import tell
 from cpload.model.scenario import OBJECTIVES
 from cpload.report.text import count
-from cpload.study.generator import generate
-from cpload.study.presets import PRESETS, preset
-from cpload.study.recipe import Range, Recipe
+from cpload.study.generate.generator import generate
+from cpload.study.generate.presets import PRESETS, preset
+from cpload.study.generate.recipe import Range, Recipe
 
 
 class Span(click.ParamType):

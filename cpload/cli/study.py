@@ -6,7 +6,7 @@ import click
 
 from cpload.base.errors import InputError, show, suggest
 from cpload.cli.batch import Batch, batch_options
-from cpload.study.paper import GROUPS, METHODS, paper_tables, study_cases
+from cpload.study.report.paper import GROUPS, METHODS, paper_tables, study_cases
 
 
 @click.command("study")

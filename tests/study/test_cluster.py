@@ -13,11 +13,11 @@ import pytest
 
 from cpload import InputError, write_scenario
 from cpload.solving.settings import Settings
-from cpload.study.cases import Case
-from cpload.study.dispatch import run_on_cluster
-from cpload.study.generator import generate
-from cpload.study.recipe import Recipe
-from cpload.study.runs import plan_jobs
+from cpload.study.generate.generator import generate
+from cpload.study.generate.recipe import Recipe
+from cpload.study.run.cases import Case
+from cpload.study.run.dispatch import run_on_cluster
+from cpload.study.run.runs import plan_jobs
 
 distributed = pytest.importorskip("distributed")
 

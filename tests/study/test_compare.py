@@ -11,11 +11,12 @@ from click.testing import CliRunner
 
 from cpload import read_scenario, solve
 from cpload.cli.root import cli
-from cpload.study import dispatch, processes, runs
+from cpload.study.run import dispatch, runs
+from cpload.study.run import pool as processes
 
 FAULTY_WORKER = """
 import os, time
-from cpload.study import worker
+from cpload.study.run import worker
 solve = worker._solve
 def faulty(scenario, sizing, **settings):
     if scenario.name and settings["method"] == "h2":

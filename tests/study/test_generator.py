@@ -9,10 +9,10 @@ from tiny import optimum
 
 from cpload import check, read_plan, read_scenario
 from cpload.cli.root import cli
-from cpload.study.generator import generate
-from cpload.study.graphs import random_graph
-from cpload.study.presets import PRESETS, preset
-from cpload.study.recipe import Recipe
+from cpload.study.generate.generator import generate
+from cpload.study.generate.graphs import random_graph
+from cpload.study.generate.presets import PRESETS, preset
+from cpload.study.generate.recipe import Recipe
 
 
 def line(**options):

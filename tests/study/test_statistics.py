@@ -7,13 +7,13 @@ import pytest
 from scipy import stats
 
 from cpload import Operation, Part, Scenario, Station
-from cpload.study.cases import Case
-from cpload.study.charts import time_ratios
-from cpload.study.comparison import Outcome, duels
-from cpload.study.paired import holm, paired_tests, rejects
-from cpload.study.paper import hypotheses
-from cpload.study.runs import Run
-from cpload.study.summary import summary_tables, verdict, warnings
+from cpload.study.report.charts import time_ratios
+from cpload.study.report.paper import hypotheses
+from cpload.study.report.summary import summary_tables, verdict, warnings
+from cpload.study.run.cases import Case
+from cpload.study.run.runs import Run
+from cpload.study.statistics.outcomes import Outcome, duels
+from cpload.study.statistics.paired import holm, paired_tests, rejects
 
 # From Kirkavak and Dincer (1993): the t statistics of Tables 6 to 8, and whether each null hypothesis
 # was rejected (R) or accepted (A), which is the same for both tests.

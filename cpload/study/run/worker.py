@@ -17,7 +17,7 @@ from typing import Any, BinaryIO
 
 from cpload.model.scenario import Operation, Part, Scenario, Station
 from cpload.solving.result import Result
-from cpload.study.runs import Job, Run
+from cpload.study.run.runs import Job, Run
 
 WITHOUT_KERNELS = ("rules", "h1", "h2", "h3", "h4", "milp")
 MAX_TRACE = 60

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from cpload.report.text import count, number, percent
-from cpload.study.comparison import Duel, Outcome, mean
-from cpload.study.paired import FEWEST, LEVEL
-from cpload.study.runs import PROVEN, Run
-from cpload.study.tables import Table, figure, p_value
+from cpload.study.report.tables import Table, figure, p_value
+from cpload.study.run.runs import PROVEN, Run
+from cpload.study.statistics.outcomes import Duel, Outcome, mean
+from cpload.study.statistics.paired import FEWEST, LEVEL
 
 
 def line_table(line: Outcome) -> Table:

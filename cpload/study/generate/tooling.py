@@ -8,7 +8,7 @@ from itertools import accumulate
 from random import Random
 from statistics import fmean
 
-from cpload.study.recipe import Range, Recipe
+from cpload.study.generate.recipe import Range, Recipe
 
 FILL, TIGHTNESS, SPARE = 0.85, 0.8, 0.1  # the defaults
 POPULARITY = 0.8  # tool k is chosen in proportion to 1 / k ** POPULARITY

@@ -8,10 +8,10 @@ from statistics import fmean
 from cpload.report.page import Markup, caption, join, page, section, tag
 from cpload.report.svg import Axis, Chart, colour, legend
 from cpload.report.text import number, percent
-from cpload.study.comparison import Outcome, same
-from cpload.study.runs import Run
-from cpload.study.summary import line_table
-from cpload.study.tables import Table, html_table
+from cpload.study.report.summary import line_table
+from cpload.study.report.tables import Table, html_table
+from cpload.study.run.runs import Run
+from cpload.study.statistics.outcomes import Outcome, same
 
 EARLIEST = 0.01  # seconds; the clock does not tell shorter times apart
 SMALLEST_GAP = 1e-6

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from cpload.base.errors import InputError
 from cpload.base.values import exact, total
 from cpload.model.scenario import MAX_OPERATIONS, Key, Operation, Part, Scenario, Station
-from cpload.study.graphs import random_graph
-from cpload.study.recipe import MAX_GRAPH, Recipe
-from cpload.study.tooling import Step, add_tools, magazines
+from cpload.study.generate.graphs import random_graph
+from cpload.study.generate.recipe import MAX_GRAPH, Recipe
+from cpload.study.generate.tooling import Step, add_tools, magazines
 
 MONTH = 9600  # minutes in 20 shifts; the default period is a multiple of it
 LEAST_MEAN_VOLUME = 10  # under the default period, so that whole volumes stay near their ratios

@@ -9,7 +9,7 @@ from typing import Any
 
 from cpload.base.errors import InputError
 from cpload.formats.cells import guard, unguard
-from cpload.study.runs import STATUSES, Run
+from cpload.study.run.runs import STATUSES, Run
 
 COLUMNS = [field.name for field in fields(Run)]
 

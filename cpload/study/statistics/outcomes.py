@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import combinations
 from statistics import fmean
 
-from cpload.study.cases import Case
-from cpload.study.paired import Paired, holm, paired_tests, rejects
-from cpload.study.runs import Run
+from cpload.study.run.cases import Case
+from cpload.study.run.runs import Run
+from cpload.study.statistics.paired import Paired, holm, paired_tests, rejects
 
 NOISE = 1e-12
 

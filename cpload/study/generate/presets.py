@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from cpload.study.generator import MONTH
-from cpload.study.recipe import RIVALS, Range, Recipe
+from cpload.study.generate.generator import MONTH
+from cpload.study.generate.recipe import RIVALS, Range, Recipe
 
 
 def _around(mean: int) -> Range:

@@ -9,9 +9,9 @@ import threading
 from contextlib import suppress
 from typing import IO, Any, cast
 
-from cpload.study.runs import Job, Run
+from cpload.study.run.runs import Job, Run
 
-COMMAND = [sys.executable, "-P", "-m", "cpload.study.worker"]
+COMMAND = [sys.executable, "-P", "-m", "cpload.study.run.worker"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 START_SECONDS = 600.0  # to import, and to compile the kernels on a slow machine
 GRACE_SECONDS = 10.0  # past the time limit, before a run counts as hung

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from cpload.report.text import percent
-from cpload.study.cases import Case
-from cpload.study.comparison import Outcome, mean
-from cpload.study.generator import generate
-from cpload.study.paired import LEVEL, Paired, paired_tests, rejects
-from cpload.study.presets import preset
-from cpload.study.runs import PROVEN
-from cpload.study.tables import Table, figure, p_value
+from cpload.study.generate.generator import generate
+from cpload.study.generate.presets import preset
+from cpload.study.report.tables import Table, figure, p_value
+from cpload.study.run.cases import Case
+from cpload.study.run.runs import PROVEN
+from cpload.study.statistics.outcomes import Outcome, mean
+from cpload.study.statistics.paired import LEVEL, Paired, paired_tests, rejects
 
 Scores = Mapping[str, float | None]
 """One line's value under each column. IIS and BIS are the initial and best integer solutions of the

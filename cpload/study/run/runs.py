@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cpload import __version__
 from cpload.solving.settings import Settings
-from cpload.study.cases import Case
+from cpload.study.run.cases import Case
 
 PROVEN = ("optimal", "infeasible")
 STATUSES = (*PROVEN, "feasible", "unknown", "failed")
@@ -91,7 +91,7 @@ def _job(case: Case, settings: Settings) -> Job:
 @cache
 def code_version() -> str:
     """The release, and a hash of the solvers' source, so that an edited method counts as new."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     folders = [package.parent / "search", *(package / name for name in ("bounds", "exact", "planning"))]
     digest = hashlib.sha256(version("ortools").encode())
     for paths in (package.glob("*.py"), *(folder.rglob("*.py") for folder in folders)):

@@ -10,8 +10,8 @@ from typing import Any
 
 from cpload.base.errors import InputError, show
 from cpload.solving.settings import usable_cores
-from cpload.study.processes import Pool
-from cpload.study.runs import Job, Run, code_version
+from cpload.study.run.pool import Pool
+from cpload.study.run.runs import Job, Run, code_version
 
 CONNECT_SECONDS = 10
 IN_FLIGHT = 1000  # jobs on the scheduler at a time

@@ -1,0 +1,1 @@
+"""Random lines: a recipe in, a scenario out."""

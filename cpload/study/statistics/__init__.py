@@ -1,0 +1,1 @@
+"""What the runs say, as figures."""
