@@ -15,23 +15,34 @@ if TYPE_CHECKING:
     from cpload.planning import Explanation, Grouping, explain, group, size
     from cpload.solving.result import Progress, Result
     from cpload.solving.solver import solve
+    from cpload.study.comparison import Comparison, compare, repeat_study
+    from cpload.study.generate.generator import Generated, generate
+    from cpload.study.generate.presets import preset
+    from cpload.study.generate.recipe import Recipe
 
 __all__ = [
+    "Comparison",
     "Explanation",
+    "Generated",
     "Grouping",
     "InputError",
     "Operation",
     "Part",
     "Plan",
     "Progress",
+    "Recipe",
     "Result",
     "Scenario",
     "Station",
     "check",
+    "compare",
     "explain",
+    "generate",
     "group",
+    "preset",
     "read_plan",
     "read_scenario",
+    "repeat_study",
     "size",
     "solve",
     "write_scenario",
@@ -46,6 +57,10 @@ _HOMES = {
     "solving.result": ["Progress", "Result"],
     "model.scenario": ["Operation", "Part", "Scenario", "Station"],
     "solving.solver": ["solve"],
+    "study.comparison": ["Comparison", "compare", "repeat_study"],
+    "study.generate.generator": ["Generated", "generate"],
+    "study.generate.presets": ["preset"],
+    "study.generate.recipe": ["Recipe"],
 }
 
 

@@ -2,13 +2,17 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
+from click import option
 
 from cpload.base.errors import InputError
 from cpload.cli.common import tell
+from cpload.formats import write_scenario
+from cpload.formats.files import check_writable, extension, write_atomically
 from cpload.model.scenario import OBJECTIVES
 from cpload.report.text import count
 from cpload.study.generate.generator import generate
@@ -16,62 +20,51 @@ from cpload.study.generate.presets import PRESETS, preset
 from cpload.study.generate.recipe import Range, Recipe
 
 
-class Span(click.ParamType):
-    name = "LOW-HIGH"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Range:
-        match = re.fullmatch(r"\s*(\d{1,9})\s*(?:(?:-|\.\.|[,:])\s*(\d{1,9})\s*)?", str(value))
-        if not match:
-            self.fail(f"{value!r} is not a range of whole numbers. Write one such as 3-7.", param, ctx)
-        return int(match[1]), int(match[2] or match[1])
+def _span(value: str) -> Range:
+    match = re.fullmatch(r"\s*(\d{1,9})\s*(?:(?:-|\.\.|[,:])\s*(\d{1,9})\s*)?", value)
+    if not match:
+        raise click.BadParameter(f"{value!r} is not a range of whole numbers. Write one such as 3-7.")
+    return int(match[1]), int(match[2] or match[1])
 
 
-SPAN = Span()
+span = partial(option, type=_span, metavar="LOW-HIGH")
 
 
 @click.command("generate")
-@click.option(
-    "--out", metavar="PATH", help="A file; with --preset or --count, a folder.  [default: print TOML]"
-)
-@click.option(
-    "--preset", "name", type=click.Choice(list(PRESETS)), metavar="NAME", help=", ".join(PRESETS) + "."
-)
-@click.option(
-    "--count", "copies", type=click.IntRange(1, 9999), metavar="N", help="N lines, on successive seeds."
-)
-@click.option("--format", "kind", type=click.Choice(["toml", "json"]), help="Of the files in a folder.")
-@click.option("--seed", type=int, metavar="N", help="The random seed.  [default: 0]")
-@click.option("--machines", type=int, metavar="M", help="Stations on the line.  [default: 4]")
-@click.option("--parts", type=int, metavar="N", help="Part types.  [default: 6]")
-@click.option("--operations", type=SPAN, help="Operations of a part.  [default: 6-14]")
-@click.option("--times", type=SPAN, help="Processing times.  [default: 1-30]")
-@click.option("--slots", type=SPAN, help="Private slots of an operation.  [default: 1-5; 0 with --tools]")
-@click.option("--ratios", type=SPAN, help="Production ratios.  [default: 1-5]")
-@click.option("--period", metavar="L", help="Time available on one machine.  [default: a multiple of 9600]")
-@click.option("--volume", type=int, metavar="V", help="Choose the period for a mean volume of about V.")
-@click.option("--utilization", metavar="U", help="Planned mean utilization.  [default: 0.9]")
-@click.option("--capacity", type=int, metavar="C", help="Slots in a magazine.")
-@click.option("--fill", type=float, metavar="F", help="Or: how full the magazines get.  [default: 0.85]")
-@click.option("--magazine-spread", type=float, metavar="S", help="Magazines differ by up to S either way.")
-@click.option(
-    "--order-strength", type=float, metavar="S", help="Graphs, from 0 (no order) to 1 (a sequence)."
-)
-@click.option("--tools", type=int, metavar="T", help="Share T tools among the operations.")
-@click.option("--tools-each", type=SPAN, help="Shared tools of an operation.  [default: 1-3]")
-@click.option("--tool-slots", type=SPAN, help="Slots of a shared tool.  [default: 1-3]")
-@click.option(
+@option("--out", metavar="PATH", help="A file; with --preset or --count, a folder.  [default: print TOML]")
+@option("--preset", "name", type=click.Choice(list(PRESETS)), metavar="NAME", help=", ".join(PRESETS) + ".")
+@option("--count", "copies", type=click.IntRange(1, 9999), metavar="N", help="N lines, on successive seeds.")
+@option("--format", "kind", type=click.Choice(["toml", "json"]), help="Of the files in a folder.")
+@option("--seed", type=int, metavar="N", help="The random seed.  [default: 0]")
+@option("--machines", type=int, metavar="M", help="Stations on the line.  [default: 4]")
+@option("--parts", type=int, metavar="N", help="Part types.  [default: 6]")
+@span("--operations", help="Operations of a part.  [default: 6-14]")
+@span("--times", help="Processing times.  [default: 1-30]")
+@span("--slots", help="Private slots of an operation.  [default: 1-5; 0 with --tools]")
+@span("--ratios", help="Production ratios.  [default: 1-5]")
+@option("--period", metavar="L", help="Time available on one machine.  [default: a multiple of 9600]")
+@option("--volume", type=int, metavar="V", help="Choose the period for a mean volume of about V.")
+@option("--utilization", metavar="U", help="Planned mean utilization.  [default: 0.9]")
+@option("--capacity", type=int, metavar="C", help="Slots in a magazine.")
+@option("--fill", type=float, metavar="F", help="Or: how full the magazines get.  [default: 0.85]")
+@option("--magazine-spread", type=float, metavar="S", help="Magazines differ by up to S either way.")
+@option("--order-strength", type=float, metavar="S", help="Graphs, from 0 (no order) to 1 (a sequence).")
+@option("--tools", type=int, metavar="T", help="Share T tools among the operations.")
+@span("--tools-each", help="Shared tools of an operation.  [default: 1-3]")
+@span("--tool-slots", help="Slots of a shared tool.  [default: 1-3]")
+@option(
     "--tightness",
     type=float,
     metavar="T",
     help="Magazines hold T of what a plan that ignores tools needs; lower is tighter.  [default: 0.8]",
 )
-@click.option("--planted", is_flag=True, help="Hide a plan with every station at exactly U.")
-@click.option("--spare", type=float, metavar="R", help="Slots to spare in the hidden plan.  [default: 0.1]")
-@click.option("--plan", metavar="FILE", help="Write the hidden plan as .csv.")
-@click.option("--decimals", type=int, metavar="D", help="Times have D decimals.  [default: 0]")
-@click.option("--unequal", is_flag=True, help="Stations differ in machines and period.")
-@click.option("--shuffle", is_flag=True, help="List parts and operations in random order.")
-@click.option("--objective", type=click.Choice(OBJECTIVES), metavar="NAME", help="The scenario's objective.")
+@option("--planted", is_flag=True, help="Hide a plan with every station at exactly U.")
+@option("--spare", type=float, metavar="R", help="Slots to spare in the hidden plan.  [default: 0.1]")
+@option("--plan", metavar="FILE", help="Write the hidden plan as .csv.")
+@option("--decimals", type=int, metavar="D", help="Times have D decimals.  [default: 0]")
+@option("--unequal", is_flag=True, help="Stations differ in machines and period.")
+@option("--shuffle", is_flag=True, help="List parts and operations in random order.")
+@option("--objective", type=click.Choice(OBJECTIVES), metavar="NAME", help="The scenario's objective.")
 def command(
     out: str | None, name: str | None, copies: int | None, kind: str | None, plan: str | None, **options: Any
 ) -> None:
@@ -83,33 +76,24 @@ def command(
     """
     changes = {key: value for key, value in options.items() if value is not None and value is not False}
     if plan and (name or copies or not options["planted"]):
-        raise InputError(
-            "--plan is for a single planted line", "Use it with --planted, and no --preset or --count."
-        )
-    if name or copies:
-        _write_folder(_recipes(name, copies, changes), out, kind or "toml")
-    elif kind:
+        remedy = "Use it with --planted, and no --preset or --count."
+        raise InputError("--plan is for a single planted line", remedy)
+    if kind and not (name or copies):
         raise InputError("--format is for the files of a folder", f"End the name after --out with .{kind}.")
-    else:
-        _write_one(Recipe(**changes), out, plan)
-
-
-def _recipes(name: str | None, copies: int | None, changes: dict[str, Any]) -> list[Recipe]:
-    if name and (sizes := sorted(changes.keys() & {"machines", "parts", "operations"})):
-        raise InputError(f"a preset has its own --{sizes[0]}", "Leave out one of the two.")
     recipes = preset(name, **changes) if name else [Recipe(**changes)]
-    if not copies:
-        return recipes
-    return [
-        replace(recipe, seed=recipe.seed + index, name=f"{recipe.title}-{index + 1:02}")
-        for recipe in recipes
-        for index in range(copies)
-    ]
+    if copies:
+        recipes = [
+            replace(recipe, seed=recipe.seed + index, name=f"{recipe.title}-{index + 1:02}")
+            for recipe in recipes
+            for index in range(copies)
+        ]
+    if name or copies:
+        _write_folder(recipes, out, kind or "toml")
+    else:
+        _write_one(recipes[0], out, plan)
 
 
 def _write_folder(recipes: list[Recipe], out: str | None, kind: str) -> None:
-    from cpload.formats import write_scenario
-
     if not out or (Path(out).suffix.lower() in (".toml", ".json", ".xlsx") and not Path(out).is_dir()):
         raise InputError("--preset and --count write into a folder", "Name one, as in --out lines.")
     for recipe in recipes:
@@ -117,17 +101,14 @@ def _write_folder(recipes: list[Recipe], out: str | None, kind: str) -> None:
         try:
             Path(out).mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(
-                f"the folder cannot be made ({error.strerror})", "Choose another.", file=out
-            ) from None
+            problem = f"the folder cannot be made ({error.strerror})"
+            raise InputError(problem, "Choose another.", file=out) from None
         write_scenario(scenario, Path(out, f"{recipe.title}.{kind}"))
     tell(f"Wrote {count(len(recipes), 'scenario')} to {out}")
 
 
 def _write_one(recipe: Recipe, out: str | None, plan: str | None) -> None:
-    from cpload.formats import write_scenario
     from cpload.formats.document import dumps_toml
-    from cpload.formats.files import check_writable, extension, write_atomically
 
     for path in filter(None, (out, plan)):
         check_writable(path)
@@ -135,13 +116,13 @@ def _write_one(recipe: Recipe, out: str | None, plan: str | None) -> None:
         extension(Path(plan), (".csv",), "writes the hidden plan as")
         if out and Path(out).resolve() == Path(plan).resolve():
             raise InputError("--out and --plan name the same file", "Choose another name.", file=plan)
-    scenario, hidden = generate(recipe)
+    line = generate(recipe)
     if out:
-        write_scenario(scenario, out)
-        tell(f"Wrote {out}, with {count(scenario.operation_count, 'operation')}")
+        write_scenario(line.scenario, out)
+        tell(f"Wrote {out}, with {count(line.scenario.operation_count, 'operation')}")
     else:
-        click.echo(dumps_toml(scenario), nl=False)
-    if plan and hidden:
-        rows = [("part", "operation", "station"), *((*key, station) for key, station in hidden.items())]
+        click.echo(dumps_toml(line.scenario), nl=False)
+    if plan and line.hidden:
+        rows = [("part", "operation", "station"), *((*key, station) for key, station in line.hidden.items())]
         write_atomically(plan, "".join(",".join(row) + "\n" for row in rows))
         tell(f"Wrote {plan}")

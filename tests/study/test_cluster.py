@@ -17,7 +17,6 @@ from cpload.study.generate.generator import generate
 from cpload.study.generate.recipe import Recipe
 from cpload.study.run.cases import Case
 from cpload.study.run.dispatch import run_on_cluster
-from cpload.study.run.runs import plan_jobs
 
 distributed = pytest.importorskip("distributed")
 
@@ -45,10 +44,9 @@ def cluster(tmp_path_factory):
         start("scheduler", "--port", "0", "--scheduler-file", note.name)
         wait_for(lambda: note.exists() and note.read_text().endswith("}"))
         address = json.loads(note.read_text())["address"]
-        for name in ("doomed", "survivor"):
-            start(
-                "worker", address, "--name", name, "--nthreads", "1", "--no-nanny", "--local-directory", name
-            )
+        # A nanny, which `dask worker` has by default, makes its worker a daemon process.
+        for name, nanny in (("doomed", "--no-nanny"), ("survivor", "--nanny")):
+            start("worker", address, "--name", name, "--nthreads", "1", nanny, "--local-directory", name)
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
             yield address, client, started[1]
@@ -85,7 +83,7 @@ def test_a_worker_killed_midway_loses_no_run_and_no_worker_reads_a_file(cluster,
 
 
 def test_a_worker_with_other_code_is_refused(cluster):
-    (job,) = plan_jobs([Case("a", generate(Recipe()).scenario)], ["h1"], range(1), Settings())
+    job = Case("a", generate(Recipe()).scenario).job(Settings(method="h1"))
     with pytest.raises(InputError, match="same cpload"):
         list(run_on_cluster([replace(job, blank=replace(job.blank, version="0"))], cluster[0], print))
 

@@ -1,4 +1,6 @@
 import csv
+import os
+import re
 import shutil
 import signal
 import subprocess
@@ -11,20 +13,8 @@ from click.testing import CliRunner
 
 from cpload import read_scenario, solve
 from cpload.cli.root import cli
-from cpload.study.run import dispatch, runs
-from cpload.study.run import pool as processes
+from cpload.study.run import cases, dispatch, pool, worker
 
-FAULTY_WORKER = """
-import os, time
-from cpload.study.run import worker
-solve = worker._solve
-def faulty(scenario, sizing, **settings):
-    if scenario.name and settings["method"] == "h2":
-        {}
-    return solve(scenario, sizing, **settings)
-worker._solve = faulty
-worker.main()
-"""
 CHAIN = "4\n5\n5\n5\n5\n1,2\n2,3\n3,4\n-1,-1\n"
 
 
@@ -78,7 +68,7 @@ def test_a_changed_file_or_version_reuses_no_row(lines, monkeypatch):
     lines[0].write_text(lines[0].read_text().replace("period = 9600", "period = 9700"))
     compare()
     assert [row["line"] for row in rows()[4:]] == [str(lines[0])] * 2
-    monkeypatch.setattr(runs, "code_version", lambda: "another")
+    monkeypatch.setattr(cases, "code_version", lambda: "another")
     compare()
     assert len(rows()) == 10
 
@@ -90,15 +80,38 @@ def test_a_row_that_was_cut_off_is_run_again():
     assert "4 of 4 runs found" in compare().stderr
 
 
+def break_h2(patch, fault):
+    """Make each worker run this code in place of a run of h2."""
+
+    def begin(lifeline):
+        solve = worker.answer
+
+        def faulty(scenario, sizing, settings):
+            if scenario.name and settings.method == "h2":
+                exec(fault, {"os": os, "re": re, "time": time})
+            return solve(scenario, sizing, settings)
+
+        worker.answer = faulty
+        worker.begin(lifeline)
+
+    patch.setattr(worker, "begin", begin)
+
+
 @pytest.mark.parametrize(
     ("fault", "error"),
-    [("os._exit(9)", "crashed: exit status 9"), ("1 / 0", "ZeroDivisionError"), ("time.sleep(60)", "hung")],
+    [
+        ("os._exit(9)", "crashed: exit status 9"),
+        ("os.kill(os.getpid(), 9)", "crashed: ended by signal 9"),
+        ("1 / 0", "ZeroDivisionError"),
+        ("time.sleep(60)", "hung"),
+        ("re.match('(a+)+b', 'a' * 99)", "hung"),  # which never lets another thread run
+    ],
 )
 def test_a_crash_or_a_hang_is_a_failed_row_and_the_study_goes_on(fault, error, monkeypatch):
     command = "lines --methods h2,h1 --time-limit 0.5"
     with monkeypatch.context() as patch:
-        patch.setattr(processes, "COMMAND", [sys.executable, "-c", FAULTY_WORKER.format(fault)])
-        patch.setattr(processes, "GRACE_SECONDS", 1.0)
+        break_h2(patch, fault)
+        patch.setattr(pool, "GRACE_SECONDS", 1.0)
         result = compare(command)
     assert result.exit_code == 0
     assert "2 runs failed" in result.stdout

@@ -77,8 +77,8 @@ def test_the_hidden_plan_is_valid_and_perfectly_level(seed):
         unequal=rng.random() < 0.5,
         shuffle=rng.random() < 0.5,
     )
-    scenario, hidden = generate(recipe)
-    plan = check(scenario, hidden)
+    made = generate(recipe)
+    plan = check(made.scenario, made.hidden)
     assert plan.valid
     assert {station.utilization for station in plan.stations} == {Fraction(recipe.utilization)}
 

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
-from typing import NamedTuple
 
-from cpload.base.errors import InputError
+from cpload.base.errors import InputError, show
 from cpload.base.values import exact, total
 from cpload.model.scenario import MAX_OPERATIONS, Key, Operation, Part, Scenario, Station
 from cpload.study.generate.graphs import random_graph
@@ -18,13 +18,18 @@ LEAST_MEAN_VOLUME = 10  # under the default period, so that whole volumes stay n
 PLANTED_SHARE = Fraction(17, 20)  # the most of a station's load that the drawn parts supply
 
 
-class Line(NamedTuple):
+@dataclass(frozen=True)
+class Generated:
+    """A random line. `hidden` is its planted plan, if the recipe asked for one."""
+
     scenario: Scenario
-    hidden: dict[Key, str] | None  # the planted plan
+    hidden: dict[Key, str] | None
 
 
-def generate(recipe: Recipe) -> Line:
-    """The same recipe always gives the same line."""
+def generate(recipe: Recipe) -> Generated:
+    """Make a random line. The same recipe always gives the same line."""
+    if not isinstance(recipe, Recipe):
+        raise InputError(f"{show(recipe)} is not a recipe", "Give one Recipe, such as Recipe(machines=6).")
     routes = _routes(recipe)
     rng = recipe.stream("ratios")
     ratios = [Fraction(rng.uniform(*recipe.ratios)) for _ in routes]
@@ -51,21 +56,17 @@ def generate(recipe: Recipe) -> Line:
         volumes.append(1)
 
     tools = add_tools(recipe, routes)
-    stations = [
-        Station(
-            f"M{k + 1}", slots, machines=pools[k], period=None if uptimes[k] == 1 else period * uptimes[k]
-        )
-        for k, slots in enumerate(magazines(recipe, routes, tools, shares))
-    ]
+    periods = [None if uptime == 1 else period * uptime for uptime in uptimes]
+    held = enumerate(magazines(recipe, routes, tools, shares))
     scenario = Scenario(
-        stations,
+        [Station(f"M{k + 1}", slots, machines=pools[k], period=periods[k]) for k, slots in held],
         _parts(recipe, routes, volumes),
         tools={f"T{tool + 1}": size for tool, size in enumerate(tools)},
         name=recipe.title,
         period=period,
         objective=recipe.objective,
     )
-    return Line(scenario, _plan(routes) if recipe.planted else None)
+    return Generated(scenario, _plan(routes) if recipe.planted else None)
 
 
 def _routes(recipe: Recipe) -> list[list[Step]]:

@@ -4,25 +4,26 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from cpload.base.errors import InputError, show, suggest
 from cpload.study.generate.generator import MONTH
-from cpload.study.generate.recipe import RIVALS, Range, Recipe
-
-
-def _around(mean: int) -> Range:
-    """The range of operations a part for a mean: 40% either way."""
-    return mean - mean * 2 // 5, mean + mean * 2 // 5
+from cpload.study.generate.recipe import RIVALS, Recipe
 
 
 def preset(name: str, **changes: Any) -> list[Recipe]:
-    """A preset's recipes, each with the same changes. A seed is added to a recipe's own."""
-    seed = changes.pop("seed", 0)
+    """A preset's recipes, each with the same changes to its fields. A seed is added to a recipe's own."""
+    if not isinstance(name, str) or name not in PRESETS:
+        raise InputError(f"unknown preset {show(name)}", suggest(name, PRESETS))
+    if sizes := sorted(changes.keys() & {"machines", "parts", "operations"}):
+        raise InputError(f"a preset has its own --{sizes[0]}", "Leave out one of the two.")
+    seed = Recipe(seed=changes.pop("seed", 0)).seed
     cleared: dict[str, Any] = {field: None for group in RIVALS if changes.keys() & group for field in group}
     return [replace(recipe, seed=recipe.seed + seed, **cleared | changes) for recipe in PRESETS[name]]
 
 
 def _line(size: tuple[int, int, int], pattern: str = "{}", **more: Any) -> Recipe:
-    machines, parts, operations = size
-    recipe = Recipe(machines=machines, parts=parts, operations=_around(operations), **more)
+    machines, parts, mean = size
+    reach = mean * 2 // 5  # a part's operations vary by 40% either way
+    recipe = Recipe(machines=machines, parts=parts, operations=(mean - reach, mean + reach), **more)
     return replace(recipe, name=pattern.format(recipe.title))
 
 

@@ -1,52 +1,57 @@
 """The parameters of a random line, checked once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from random import Random
+from typing import Annotated, Any, get_args, get_origin
 
-from cpload.base.errors import InputError
+from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_COUNT, Number, exact, whole
 from cpload.model.scenario import MAX_OPERATIONS, MAX_STATIONS
 
 Range = tuple[int, int]
 
 MAX_GRAPH = 20_000  # operations in one part with a graph: memory grows with the square
-MAX_TOOLS_EACH = 20
 RIVALS = (("period", "volume"), ("capacity", "fill", "tightness", "spare"))  # one of each at most
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recipe:
-    """Section 3.3 of the paper, and what its section 6 adds. Each field is an option of `generate`."""
+    """Section 3.3 of the paper, and what its section 6 adds. The fields are `cpload generate`'s options."""
 
-    machines: int = 4
-    parts: int = 6
-    operations: Range = (6, 14)
-    times: Range = (1, 30)
-    slots: Range | None = None  # private slots; by default 1 to 5, or none with shared tools
-    ratios: Range = (1, 5)
+    # An annotation gives the least and the most that a field may be.
+    machines: Annotated[int, 1, MAX_STATIONS] = 4
+    parts: Annotated[int, 1, MAX_OPERATIONS] = 6
+    operations: Annotated[Range, 1, MAX_OPERATIONS] = (6, 14)
+    times: Annotated[Range, 1, 10**6] = (1, 30)
+    slots: Annotated[Range | None, 0, 1000] = None  # private; by default 1 to 5, or none with shared tools
+    ratios: Annotated[Range, 1, 10**6] = (1, 5)
     period: Number | None = None
-    volume: int | None = None  # a mean volume, from which the period follows
-    utilization: Number = "0.9"
-    capacity: int | None = None
-    fill: float | None = None
-    magazine_spread: float = 0.0
-    order_strength: float | None = None
-    tools: int = 0
-    tools_each: Range = (1, 3)
-    tool_slots: Range = (1, 3)
-    tightness: float | None = None
+    volume: Annotated[int | None, 1, 10**6] = None  # a mean volume, from which the period follows
+    utilization: Annotated[Number, 0.01, 10] = "0.9"
+    capacity: Annotated[int | None, 0, MAX_COUNT] = None
+    fill: Annotated[float | None, 0.01, 1] = None
+    magazine_spread: Annotated[float, 0, 0.9] = 0.0
+    order_strength: Annotated[float | None, 0, 1] = None
+    tools: Annotated[int, 0, MAX_OPERATIONS] = 0
+    tools_each: Annotated[Range, 1, 20] = (1, 3)
+    tool_slots: Annotated[Range, 1, 1000] = (1, 3)
+    tightness: Annotated[float | None, 0.01, 10] = None
     planted: bool = False
-    spare: float | None = None
-    decimals: int = 0
+    spare: Annotated[float | None, 0, 10] = None
+    decimals: Annotated[int, 0, 9] = 0
     unequal: bool = False
     shuffle: bool = False
     objective: str = "maximin"
-    seed: int = 0
+    seed: Annotated[int, 0, 2**63 - 1] = 0
     name: str = ""
 
     def __post_init__(self) -> None:
-        self._check_numbers()
+        for spec in fields(self):
+            if get_origin(spec.type) is Annotated and (value := getattr(self, spec.name)) is not spec.default:
+                vars(self)[spec.name] = _checked(value, _option(spec.name), *get_args(spec.type))
+        if self.period is not None:
+            exact(self.period, "--period", positive=True)
         self._check_size()
         self._check_combination()
 
@@ -63,48 +68,6 @@ class Recipe:
         """Random numbers for one purpose, so that an option leaves the rest of the line as it is."""
         return Random(f"{self.seed} {self.machines} {self.parts} {self.operations} {purpose}")
 
-    def _check_numbers(self) -> None:
-        for field, least, most in (
-            ("machines", 1, MAX_STATIONS),
-            ("parts", 1, MAX_OPERATIONS),
-            ("volume", 1, 10**6),
-            ("capacity", 0, MAX_COUNT),
-            ("tools", 0, MAX_OPERATIONS),
-            ("decimals", 0, 9),
-            ("seed", 0, 2**63 - 1),
-        ):
-            if getattr(self, field) is not None:
-                whole(getattr(self, field), _option(field), least=least, most=most)
-        for field, least, most in (
-            ("operations", 1, MAX_OPERATIONS),
-            ("times", 1, 10**6),
-            ("slots", 0, 1000),
-            ("ratios", 1, 10**6),
-            ("tools_each", 1, MAX_TOOLS_EACH),
-            ("tool_slots", 1, 1000),
-        ):
-            low, high = getattr(self, field) or (least, most)
-            if not least <= low <= high <= most:
-                remedy = f"Use LOW-HIGH with {least} <= LOW <= HIGH <= {most:,}."
-                raise InputError(f"{_option(field)} is {low}-{high}", remedy)
-        for field, lowest, highest in (
-            ("utilization", "0.01", "10"),
-            ("fill", "0.01", "1"),
-            ("magazine_spread", "0", "0.9"),
-            ("order_strength", "0", "1"),
-            ("tightness", "0.01", "10"),
-            ("spare", "0", "10"),
-        ):
-            value = getattr(self, field)
-            if value is not None and not Fraction(lowest) <= exact(value, _option(field)) <= Fraction(
-                highest
-            ):
-                raise InputError(
-                    f"{_option(field)} is {value}", f"Use a fraction from {lowest} to {highest}."
-                )
-        if self.period is not None:
-            exact(self.period, "--period", positive=True)
-
     def _check_size(self) -> None:
         if (count := self.parts * sum(self.operations) // 2) > MAX_OPERATIONS:
             problem = f"about {count:,} operations are above the limit of {MAX_OPERATIONS:,}"
@@ -115,15 +78,13 @@ class Recipe:
 
     def _check_combination(self) -> None:
         for group in RIVALS:
-            given = [_option(field) for field in group if getattr(self, field) is not None]
+            given = [_option(name) for name in group if getattr(self, name) is not None]
             if len(given) > 1:
                 raise InputError(f"{given[0]} and {given[1]} set the same thing", "Give one of them.")
-        if self.planted and (
-            (self.capacity, self.fill, self.tightness) != (None,) * 3 or self.magazine_spread
-        ):
-            raise InputError(
-                "a planted line's magazines follow from its hidden plan", "Set them with --spare."
-            )
+        sized = self.magazine_spread or (self.capacity, self.fill, self.tightness) != (None,) * 3
+        if self.planted and sized:
+            problem = "a planted line's magazines follow from its hidden plan"
+            raise InputError(problem, "Set them with --spare.")
         if self.spare is not None and not self.planted:
             raise InputError("--spare is for planted lines", "Add --planted.")
         if self.tightness is not None and not self.tools:
@@ -134,5 +95,22 @@ class Recipe:
             raise InputError(f"--tools-each asks for more than the {self.tools} tools", "Raise --tools.")
 
 
-def _option(field: str) -> str:
-    return "--" + field.replace("_", "-")
+def _checked(value: Any, option: str, kind: object, least: Any, most: Any) -> object:
+    """A value within its field's limits, in one form however it was given, since it seeds the streams."""
+    if kind in (int, int | None):
+        return whole(value, option, least=least, most=most)
+    if kind in (Range, Range | None):
+        if not isinstance(value, tuple | list) or len(value) != 2:
+            raise InputError(f"{option} is {show(value)}, which is not a range", "Give (LOW, HIGH).")
+        low, high = (whole(end, option) for end in value)
+        if not least <= low <= high <= most:
+            remedy = f"Use LOW-HIGH with {least} <= LOW <= HIGH <= {most:,}."
+            raise InputError(f"{option} is {low}-{high}", remedy)
+        return low, high
+    if not exact(least, option) <= (number := exact(value, option)) <= exact(most, option):
+        raise InputError(f"{option} is {value}", f"Use a fraction from {least} to {most}.")
+    return value if kind == Number else float(number)
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,10 +1,10 @@
 """The tools and magazines of a random line."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
-from itertools import accumulate
+from itertools import accumulate, chain, islice
 from random import Random
 from statistics import fmean
 
@@ -29,9 +29,8 @@ def add_tools(recipe: Recipe, routes: list[list[Step]]) -> list[int]:
     """Give each step its private slots and shared tools. Returns the size of each tool."""
     rng = recipe.stream("tools")
     low, high = recipe.slots or ((0, 0) if recipe.tools else (1, 5))
-    for route in routes:
-        for step in route:
-            step.slots = rng.randint(low, high)
+    for step in chain(*routes):
+        step.slots = rng.randint(low, high)
     if not recipe.tools:
         return []
     everything = range(recipe.tools)
@@ -46,14 +45,12 @@ def add_tools(recipe: Recipe, routes: list[list[Step]]) -> list[int]:
         while len(kit) < min(recipe.tools, max(recipe.tools_each[1], len(steps) // OPERATIONS_A_TOOL)):
             kit[popular()] = None
         kits.append(list(kit))
-    for route in routes:
-        for step in route:
-            count = min(recipe.tools, _mostly_small(recipe.tools_each, rng))
-            chosen = set(rng.sample(kits[step.station], count)) if kits else set()
-            while len(chosen) < count:
-                chosen.add(popular())
-            step.tools = sorted(chosen)
-    return [_mostly_small(recipe.tool_slots, rng) for _ in everything]
+    for step, count in zip(chain(*routes), _mostly_small(recipe.tools_each, rng), strict=False):
+        chosen = set(rng.sample(kits[step.station], min(recipe.tools, count))) if kits else set()
+        while len(chosen) < min(recipe.tools, count):
+            chosen.add(popular())
+        step.tools = sorted(chosen)
+    return list(islice(_mostly_small(recipe.tool_slots, rng), recipe.tools))
 
 
 def magazines(recipe: Recipe, routes: list[list[Step]], sizes: list[int], shares: list[float]) -> list[int]:
@@ -72,25 +69,22 @@ def magazines(recipe: Recipe, routes: list[list[Step]], sizes: list[int], shares
         return [round(recipe.capacity * factor) for factor in factors]
     room = (recipe.tightness or TIGHTNESS) if recipe.tools else 1 / (recipe.fill or FILL)
     total = sum(needs) * room / fmean(factors)
-    largest = max(need([step]) for route in routes for step in route)
+    largest = max(need([step]) for step in chain(*routes))
     return [max(largest, _up(total * share * factor)) for share, factor in zip(shares, factors, strict=True)]
 
 
 def _by_station(recipe: Recipe, routes: list[list[Step]]) -> list[list[Step]]:
     held: list[list[Step]] = [[] for _ in range(recipe.machines)]
-    for route in routes:
-        for step in route:
-            held[step.station].append(step)
+    for step in chain(*routes):
+        held[step.station].append(step)
     return held
 
 
-def _mostly_small(limits: Range, rng: Random) -> int:
-    return rng.choices(range(limits[0], limits[1] + 1), cum_weights=_falling(limits))[0]
-
-
-@cache
-def _falling(limits: Range) -> list[float]:
-    return list(accumulate(1 / number for number in range(limits[0], limits[1] + 1)))
+def _mostly_small(limits: Range, rng: Random) -> Iterator[int]:
+    numbers = range(limits[0], limits[1] + 1)
+    weights = list(accumulate(1 / number for number in numbers))
+    while True:
+        yield rng.choices(numbers, cum_weights=weights)[0]
 
 
 def _up(slots: float) -> int:

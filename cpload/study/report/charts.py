@@ -1,15 +1,15 @@
-"""The HTML report of a comparison: gap over time, and a performance profile."""
+"""The charts of a comparison: gap over time, and a performance profile."""
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from cpload.report.page import Markup, caption, join, page, section, tag
+from cpload.report.page import Markup, caption, section, tag
 from cpload.report.svg import Axis, Chart, colour, legend
 from cpload.report.text import number, percent
+from cpload.study.report.document import html_table
 from cpload.study.report.summary import line_table
-from cpload.study.report.tables import Table, html_table
 from cpload.study.run.runs import Run
 from cpload.study.statistics.outcomes import Outcome, same
 
@@ -17,46 +17,23 @@ EARLIEST = 0.01  # seconds; the clock does not tell shorter times apart
 SMALLEST_GAP = 1e-6
 SAMPLES = 120
 MAX_CURVES = 100  # lines that get a chart of their own
+OVER_TIME = "The mean gap over all lines that have a plan. No plan yet, or a wider gap, counts as 100%."
+PROFILE = (
+    "The share of runs that reached the best value of their line and seed within a multiple of the "
+    f"time that the quickest method took. Higher is better. Times count as at least {EARLIEST} s."
+)
 
 
-def dumps_report(
-    title: str, lead: Sequence[str], tables: Sequence[Table], outcomes: Sequence[Outcome], verdict: str = ""
-) -> str:
-    methods = list(outcomes[0].runs)
-    solved = [line for line in outcomes if line.best is not None]
-    key = legend((method, colour(index)) for index, method in enumerate(methods))
-    over_time = section(
-        "Gap over time",
-        caption("The mean gap over all lines that have a plan. No plan yet, or a wider gap, counts as 100%."),
-        key,
-        _gap_chart(solved, 320) if solved else None,
-    )
-    profile = section(
-        "Performance profile",
-        caption(
-            "The share of runs that reached the best value of their line and seed within a multiple of the "
-            f"time that the quickest method took. Higher is better. Times count as at least {EARLIEST} s."
-        ),
-        key,
-        _profile(solved) if solved else None,
-    )
-    charted = set(map(id, solved[:MAX_CURVES]))
-    lines = [
-        tag(
-            "figure",
-            html_table(line_table(line), "h3"),
-            (key, _gap_chart([line], 240)) if id(line) in charted else None,
-        )
-        for line in outcomes
-    ]
-    return page(
-        title,
-        map(caption, lead),
-        tag("p", tag("b", "Verdict"), tag("span", verdict), class_="verdict fair") if verdict else None,
-        map(html_table, tables),
-        join(over_time, profile) if solved else None,
-        section("Line by line", lines),
-    )
+def chart_sections(outcomes: Sequence[Outcome]) -> Iterator[Markup]:
+    """The charts of all lines together, and then each line's table with its own."""
+    solved, curves = [line for line in outcomes if line.best is not None], {}
+    if solved:
+        key = legend((method, colour(index)) for index, method in enumerate(solved[0].runs))
+        yield section("Gap over time", caption(OVER_TIME), key, _gap_chart(solved, 320))
+        yield section("Performance profile", caption(PROFILE), key, _profile(solved))
+        curves = {line.case: (key, _gap_chart([line], 240)) for line in solved[:MAX_CURVES]}
+    lines = (tag("figure", html_table(line_table(line), "h3"), curves.get(line.case)) for line in outcomes)
+    yield section("Line by line", lines)
 
 
 def _gap_chart(outcomes: Sequence[Outcome], height: int) -> Markup:
@@ -106,9 +83,8 @@ def time_ratios(outcomes: Sequence[Outcome]) -> dict[str, list[float]]:
 def _profile(outcomes: Sequence[Outcome]) -> Markup:
     ratios = time_ratios(outcomes)
     widest = max(ratio for found in ratios.values() for ratio in found if ratio < math.inf)
-    across = Axis(
-        1, max(10, 1.5 * widest), "Multiple of the quickest time", lambda x: f"{number(x)}×", log=True
-    )
+    end = max(10, 1.5 * widest)
+    across = Axis(1, end, "Multiple of the quickest time", lambda x: f"{number(x)}×", log=True)
     chart = Chart(across, Axis(0, 1, "Runs at the best value", percent))
     for index, found in enumerate(map(sorted, ratios.values())):
         corners = sorted({1.0, *found} - {math.inf})

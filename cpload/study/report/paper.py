@@ -1,12 +1,10 @@
 """Tables 1 to 8 of Kirkavak and Dincer (1993), in kind, from runs on generated lines."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from cpload.report.text import percent
-from cpload.study.generate.generator import generate
-from cpload.study.generate.presets import preset
-from cpload.study.report.tables import Table, figure, p_value
-from cpload.study.run.cases import Case
+from cpload.study.report.document import Table, figure, p_value
+from cpload.study.report.summary import YARDSTICK, method_cells
 from cpload.study.run.runs import PROVEN
 from cpload.study.statistics.outcomes import Outcome, mean
 from cpload.study.statistics.paired import LEVEL, Paired, paired_tests, rejects
@@ -15,8 +13,11 @@ Scores = Mapping[str, float | None]
 """One line's value under each column. IIS and BIS are the initial and best integer solutions of the
 printed MILP, H1 to H4 the paper's rules, and BS its best strategy."""
 
+TITLE = "The study of Kirkavak and Dincer, repeated"
 METHODS = ("h1", "h2", "h3", "h4", "rules", "milp", "exact", "ga")
 GROUPS = ("group1", "group2", "group3", "medium", "tooled", "large")
+VALUE_TABLES = {f"group{n}": f"Table {n + 2}. Rules on control group {n}" for n in (1, 2, 3)}
+VALUE_TABLES["medium"] = "Medium problems"
 RULES = ("H1", "H2", "H3", "H4")
 COLUMNS = ("LP", "IIS", "BIS", *RULES, "BS", "exact", "ga")
 SIZES = (50, 100, 200, 500, 2000)  # operations at which a new row of the table by size begins
@@ -38,27 +39,15 @@ OUR_PAIRS = [("exact", "BS"), ("exact", "BIS"), ("ga", "BS"), ("ga", "BIS"), ("e
 ALTERNATIVES = {">": "greater", "<": "less", "#": "two-sided"}
 
 
-def study_cases(groups: Iterable[str], seed: int) -> dict[str, list[Case]]:
-    return {
-        group: [Case(recipe.title, generate(recipe).scenario) for recipe in preset(group, seed=seed)]
-        for group in groups
-    }
-
-
 def paper_tables(groups: Mapping[str, Sequence[Outcome]]) -> list[Table]:
     """Every table that the groups at hand allow."""
     scores = {group: [_scores(line) for line in lines] for group, lines in groups.items()}
     tables = [_solutions(n, groups[f"group{n}"]) for n in (1, 2) if f"group{n}" in groups]
-    for number, group in enumerate(GROUPS[:4], 1):
-        if group in groups:
-            title = (
-                f"Table {number + 2}. Rules on control group {number}" if number < 4 else "Medium problems"
-            )
-            tables.append(_values(title, groups[group]))
+    tables += [_values(title, groups[group]) for group, title in VALUE_TABLES.items() if group in groups]
     for number, (members, _) in TESTS.items():
         if groups.keys() >= set(members):
             tables.append(_tests(number, [line for group in members for line in scores[group]]))
-    if balanced := {group: scores[group] for group in GROUPS[:4] if group in groups}:
+    if balanced := {group: scores[group] for group in VALUE_TABLES if group in groups}:
         tables += [_averages(balanced), _distances(balanced)]
     return [*tables, _by_size([line for lines in groups.values() for line in lines])]
 
@@ -67,11 +56,8 @@ def hypotheses(number: int, lines: Sequence[Scores]) -> list[tuple[str, Paired]]
     """The paper's tests of Table 6, 7 or 8 with its own alternatives, then ours, two-sided."""
     signs = TESTS[number][1].replace(" ", "") + "#" * len(OUR_PAIRS)
     return [
-        (
-            f"{one} {sign.replace('#', '!=')} {other}",
-            paired_tests(_both(lines, one, other), ALTERNATIVES[sign]),
-        )
-        for (one, other), sign in zip(PAIRS + OUR_PAIRS, signs, strict=True)
+        (f"{a} {sign.replace('#', '!=')} {b}", paired_tests(_both(lines, a, b), ALTERNATIVES[sign]))
+        for (a, b), sign in zip(PAIRS + OUR_PAIRS, signs, strict=True)
     ]
 
 
@@ -89,18 +75,12 @@ def _scores(line: Outcome) -> Scores:
 def _solutions(number: int, lines: Sequence[Outcome]) -> Table:
     rows = []
     for line in lines:
-        milp = line.runs["milp"][0]
-        row = [
-            line.case.name,
-            figure(line.lp_bound, 4),
-            figure(milp.first_value, 4),
-            figure(milp.first_seconds, 2),
-        ]
-        for run in (line.runs[method][0] for method in ("milp", "exact", "ga")):
-            row += [
-                figure(run.value, 4) + ("*" if run.status in PROVEN else " "),
-                figure(run.best_seconds, 2),
-            ]
+        runs = [line.runs[method][0] for method in ("milp", "exact", "ga")]
+        row = [line.case.name, figure(line.lp_bound, 4)]
+        row += [figure(runs[0].first_value, 4), figure(runs[0].first_seconds, 2)]
+        for run in runs:
+            mark = "*" if run.status in PROVEN else " "
+            row += [figure(run.value, 4) + mark, figure(run.best_seconds, 2)]
         rows.append(row)
     note = "IIS, BIS: the printed MILP's initial and best solution. s: seconds to find it. *: proven."
     header = ["Problem", "LP", "IIS", "s", "BIS ", "s", "exact ", "s", "ga ", "s"]
@@ -125,13 +105,11 @@ def _tests(number: int, lines: Sequence[Scores]) -> Table:
     def decision(p: float | None) -> list[str]:
         return [p_value(p), "-" if p is None else "reject" if rejects(p) else "keep"]
 
-    rows = [
-        [
-            *(name, str(test.pairs), figure(test.mean, 4), figure(test.t, 2), *decision(test.t_p)),
-            *(f"{test.plus:g}", f"{test.minus:g}", *decision(test.rank_p)),
-        ]
-        for name, test in hypotheses(number, lines)
-    ]
+    rows = []
+    for name, test in hypotheses(number, lines):
+        by_t = [figure(test.mean, 4), figure(test.t, 2), *decision(test.t_p)]
+        by_rank = [f"{test.plus:g}", f"{test.minus:g}", *decision(test.rank_p)]
+        rows.append([name, str(test.pairs), *by_t, *by_rank])
     subject = {6: "control group 1", 7: "control group 2", 8: "groups 1 and 2 pooled"}[number]
     note = (
         f"Paired t-test (N - 1 degrees of freedom), then Wilcoxon signed-rank test, each at {LEVEL:.0%} "
@@ -171,25 +149,13 @@ def _by_size(lines: Sequence[Outcome]) -> Table:
         scenario = line.case.scenario
         band = sum(scenario.operation_count >= size for size in SIZES)
         bands.setdefault((bool(scenario.tools), band), []).append(line)
+    header = ["Operations", "Method", "Plans", "Proofs", "Mean gap", "To best (s)", "Time (s)"]
     rows = []
     for (tooled, _), members in sorted(bands.items()):
         counts = sorted(line.case.scenario.operation_count for line in members)
         span = "-".join(dict.fromkeys((str(counts[0]), str(counts[-1]))))
         name = f"{span}, {'shared tools' if tooled else 'sequences'}"
         for method in ("rules", "milp", "exact", "ga"):
-            runs = [line.runs[method][0] for line in members]
-            rows.append(
-                [
-                    *(name if method == "rules" else "", method),
-                    f"{sum(run.value is not None for run in runs)}/{len(runs)}",
-                    str(sum(run.status in PROVEN for run in runs)),
-                    percent(mean(line.mean_gap(method) for line in members)),
-                    figure(mean(run.best_seconds for run in runs), 2),
-                    figure(mean(run.seconds for run in runs), 2),
-                ]
-            )
-    note = (
-        "Gaps are to the tightest bound that any run proved, over each method's own plans. Times are means."
-    )
-    header = ["Operations", "Method", "Plans", "Proofs", "Mean gap", "To best (s)", "Time (s)"]
+            rows.append([name if method == "rules" else "", *method_cells(members, method, header[1:])])
+    note = f"Gaps are to {YARDSTICK}, over each method's own plans. Times are means."
     return Table("Exact or metaheuristic, by size of line", header, rows, note)

@@ -3,27 +3,34 @@
 from collections.abc import Sequence
 
 from cpload.report.text import count, number, percent
-from cpload.study.report.tables import Table, figure, p_value
+from cpload.study.report.document import Table, figure, p_value
 from cpload.study.run.runs import PROVEN, Run
-from cpload.study.statistics.outcomes import Duel, Outcome, mean
+from cpload.study.statistics.outcomes import Duel, Outcome, mean, tally
 from cpload.study.statistics.paired import FEWEST, LEVEL
+
+YARDSTICK = "the tightest bound that any run proved"
+
+
+def method_cells(outcomes: Sequence[Outcome], method: str, columns: Sequence[str]) -> list[str]:
+    """A method's figures over some lines, under these headers."""
+    sums = tally(outcomes, method)
+    counts = {"Wins": sums.wins, "Ties": sums.ties, "Proofs": sums.proofs, "Failed": sums.failed}
+    times = {"To best (s)": sums.best_seconds, "Time (s)": sums.seconds, "Total (s)": sums.total_seconds}
+    cells = {"Method": method, "Plans": f"{sums.plans}/{sums.runs}", "Mean gap": percent(sums.mean_gap)}
+    cells |= {column: str(amount) for column, amount in counts.items()}
+    cells |= {column: figure(seconds, 2) for column, seconds in times.items()}
+    if all(len(line.runs) == 1 for line in outcomes):  # there is nobody to beat
+        cells["Wins"] = cells["Ties"] = "-"
+    return [cells[column] for column in columns]
 
 
 def line_table(line: Outcome) -> Table:
     """With several seeds, the figures are means over the runs that found a plan."""
     case, rows = line.case, []
     for method, runs in line.runs.items():
-        rows.append(
-            [
-                method,
-                _value(mean(run.first_value for run in runs)),
-                _value(mean(run.value for run in runs)),
-                percent(line.mean_gap(method)),
-                figure(mean(run.best_seconds for run in runs), 2),
-                figure(mean(run.seconds for run in runs), 2),
-                _proofs(runs),
-            ]
-        )
+        first, best = mean(run.first_value for run in runs), mean(run.value for run in runs)
+        figures = method_cells([line], method, ["Mean gap", "To best (s)", "Time (s)"])
+        rows.append([method, _value(first), _value(best), *figures, _proofs(runs)])
     facts = [case.objective, f"LP bound {_value(line.lp_bound)}", f"best bound {_value(line.bound)}"]
     if case.best_known is not None:
         facts.append(f"best known {_value(case.best_known)}")
@@ -54,33 +61,13 @@ def summary_tables(outcomes: Sequence[Outcome], methods: Sequence[str], duels: S
 
 
 def _overall(outcomes: Sequence[Outcome], methods: Sequence[str]) -> Table:
-    leaders = [
-        [one for one in methods if all(line.versus(one, other) >= 0 for other in methods)]
-        for line in outcomes
-        if line.best is not None
-    ]
-    rows = []
-    for method in methods:
-        runs = [run for line in outcomes for run in line.runs[method]]
-        wins = leaders.count([method])
-        rows.append(
-            [
-                method,
-                f"{sum(line.plans(method) for line in outcomes)}/{len(runs)}",
-                percent(mean(line.mean_gap(method) for line in outcomes)),
-                *([str(wins), str(sum(method in best for best in leaders) - wins)] if methods[1:] else "--"),
-                str(sum(run.status in PROVEN for run in runs)),
-                str(sum(run.status == "failed" for run in runs)),
-                figure(mean(run.best_seconds for run in runs), 2),
-                figure(sum(run.seconds or 0 for run in runs), 2),
-            ]
-        )
-    note = "Gaps are to the tightest bound that any run proved on the line."
+    note = f"Gaps are to {YARDSTICK} on the line."
     if any(line.best is not None and line.bound is None for line in outcomes):
         note += " Where none did, they are to the best plan."
-    if any(len({line.plans(method) for method in methods}) > 1 for line in outcomes):
+    if not all(line.even for line in outcomes):
         note += " Each mean covers that method's own plans only, so the means are not like for like."
     header = ["Method", "Plans", "Mean gap", "Wins", "Ties", "Proofs", "Failed", "To best (s)", "Total (s)"]
+    rows = [method_cells(outcomes, method, header) for method in methods]
     return Table(f"Summary of {count(len(outcomes), 'line')}", header, rows, note)
 
 
@@ -121,41 +108,35 @@ def _pairs(duels: Sequence[Duel]) -> Table:
         "always found a plan, the pairs of the two-sided t-test (t, p) and Wilcoxon test (R+/R-, p). "
         f"Better: by both tests at {LEVEL:.0%}{', after Holm correction of each p' if duels[1:] else ''}."
     )
-    return Table(
-        "Paired tests", ["Pair", "W-T-L", "N", "Gap diff", "t", "p", "R+/R-", "p", "Better"], rows, note
-    )
+    header = ["Pair", "W-T-L", "N", "Gap diff", "t", "p", "R+/R-", "p", "Better"]
+    return Table("Paired tests", header, rows, note)
 
 
 def verdict(outcomes: Sequence[Outcome], methods: Sequence[str], duels: Sequence[Duel]) -> str:
     """One line that claims no more than the tests show."""
-    runs = sum(len(line.runs[methods[0]]) for line in outcomes)
-    plans = {method: sum(line.plans(method) for line in outcomes) for method in methods}
+    sums = {method: tally(outcomes, method) for method in methods}
     if not duels:
-        proofs = sum(run.status in PROVEN for line in outcomes for run in line.every_run)
-        return (
-            f"{methods[0]} found a plan in {plans[methods[0]]} of {count(runs, 'run')}, and proved {proofs}."
-        )
-    if not any(plans.values()):
+        ((name, own),) = sums.items()
+        return f"{name} found a plan in {own.plans} of {count(own.runs, 'run')}, and proved {own.proofs}."
+    if not any(some.plans for some in sums.values()):
         return "No method found a plan, so there is nothing to test."
     finding = _finding(methods, duels)
-    if all(len({line.plans(method) for method in methods}) == 1 for line in outcomes):
+    if all(line.even for line in outcomes):
         return finding + "."
-    tally = ", ".join(f"{method} {found}/{runs}" for method, found in plans.items())
+    plans = ", ".join(f"{method} {some.plans}/{some.runs}" for method, some in sums.items())
     if not any(duel.tests.pairs for duel in duels):
-        return f"Plans found: {tally}. {finding}."
-    return f"Plans found: {tally}. Where both of a pair found plans: {finding[0].lower()}{finding[1:]}."
+        return f"Plans found: {plans}. {finding}."
+    return f"Plans found: {plans}. Where both of a pair found plans: {finding[0].lower()}{finding[1:]}."
 
 
 def _finding(methods: Sequence[str], duels: Sequence[Duel]) -> str:
-    beaten = {
-        method: [duel.other if duel.one == method else duel.one for duel in duels if duel.better == method]
-        for method in methods
-    }
-    ranked = sorted((method for method in methods if beaten[method]), key=lambda method: -len(beaten[method]))
-    if ranked:
-        return (
-            "; ".join(f"{method} beats {', '.join(beaten[method])}" for method in ranked) + " (significant)"
-        )
+    beaten: dict[str, list[str]] = {method: [] for method in methods}
+    for duel in duels:
+        if duel.better:
+            beaten[duel.better].append(duel.other if duel.better == duel.one else duel.one)
+    ranked = sorted(beaten.items(), key=lambda item: -len(item[1]))
+    if claims := [f"{method} beats {', '.join(losers)}" for method, losers in ranked if losers]:
+        return "; ".join(claims) + " (significant)"
     most = max(duel.tests.unequal for duel in duels)
     if not any(duel.tests.pairs for duel in duels):
         return "No two methods always found plans on the same line, so there is no test"

@@ -1,7 +1,6 @@
-"""A job to run, the record of its run, and the key that ties the two together."""
+"""A job to run, the record of its run, and the version of the code that runs it."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import version
@@ -9,10 +8,12 @@ from pathlib import Path
 
 from cpload import __version__
 from cpload.solving.settings import Settings
-from cpload.study.run.cases import Case
+
+Trace = tuple[tuple[float, float], ...]  # (seconds, value) of each better plan
 
 PROVEN = ("optimal", "infeasible")
 STATUSES = (*PROVEN, "feasible", "unknown", "failed")
+NOT_SOLVERS = ("cli", "formats", "report", "study")  # the folders whose edits change no run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +41,7 @@ class Run:
     workers: int
     error: str = ""
     version: str
-    trace: tuple[tuple[float, float], ...] = ()  # (seconds, value) of each better plan
+    trace: Trace = ()
     key: str
 
 
@@ -60,41 +61,12 @@ class Job:
         return replace(self.blank, error=" ".join(error.split())[:300])
 
 
-def plan_jobs(cases: Sequence[Case], methods: Sequence[str], seeds: range, limits: Settings) -> list[Job]:
-    """Line by line, so that a study that is cut short still has whole lines to compare."""
-    return [
-        _job(case, replace(limits, method=method, seed=seed))
-        for case in cases
-        for seed in seeds
-        for method in methods
-    ]
-
-
-def _job(case: Case, settings: Settings) -> Job:
-    identity = ascii((case.name, case.digest, settings, code_version()))
-    blank = Run(
-        line=case.name,
-        method=settings.method,
-        seed=settings.seed,
-        best_known=case.best_known,
-        objective=case.objective,
-        operations=case.scenario.operation_count,
-        time_limit=settings.time_limit,
-        iterations=settings.iterations,
-        workers=settings.workers or 1,
-        version=code_version(),
-        key="k" + hashlib.sha256(identity.encode()).hexdigest()[:24],  # never a number to a spreadsheet
-    )
-    return Job(blank, case.packed, settings)
-
-
 @cache
 def code_version() -> str:
     """The release, and a hash of the solvers' source, so that an edited method counts as new."""
     package = Path(__file__).resolve().parents[2]
-    folders = [package.parent / "search", *(package / name for name in ("bounds", "exact", "planning"))]
+    ours = [path for path in package.rglob("*.py") if path.relative_to(package).parts[0] not in NOT_SOLVERS]
     digest = hashlib.sha256(version("ortools").encode())
-    for paths in (package.glob("*.py"), *(folder.rglob("*.py") for folder in folders)):
-        for path in sorted(paths, key=Path.as_posix):
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    for path in sorted([*ours, *package.with_name("search").rglob("*.py")], key=Path.as_posix):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{__version__}+{digest.hexdigest()[:8]}"

@@ -1,4 +1,4 @@
-"""What the runs say: line by line, and between each two methods."""
+"""What the runs say: line by line, method by method, and between each two methods."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from itertools import combinations
 from statistics import fmean
 
 from cpload.study.run.cases import Case
-from cpload.study.run.runs import Run
+from cpload.study.run.runs import PROVEN, Run
 from cpload.study.statistics.paired import Paired, holm, paired_tests, rejects
 
 NOISE = 1e-12
@@ -63,8 +63,16 @@ class Outcome:
     def plans(self, method: str) -> int:
         return sum(run.value is not None for run in self.runs[method])
 
-    def always_plans(self, method: str) -> bool:
-        return self.plans(method) == len(self.runs[method])
+    @property
+    def even(self) -> bool:
+        """Whether all methods found equally many plans."""
+        return len(set(map(self.plans, self.runs))) == 1
+
+    @cached_property
+    def leaders(self) -> list[str]:
+        """The methods that no other beats, if there is a plan at all."""
+        unbeaten = [one for one in self.runs if all(self.versus(one, other) >= 0 for other in self.runs)]
+        return [] if self.best is None else unbeaten
 
     def versus(self, one: str, other: str) -> int:
         """1 if `one` did better, -1 if worse, 0 if equal. More plans win; then the better mean value."""
@@ -81,12 +89,43 @@ def same(one: float, other: float) -> bool:
 
 
 def gather(cases: Sequence[Case], methods: Sequence[str], seeds: int, runs: Iterable[Run]) -> list[Outcome]:
-    """The lines on which every run has ended."""
-    found: dict[str, dict[str, list[Run]]] = {case.name: {method: [] for method in methods} for case in cases}
-    for run in sorted(runs, key=lambda run: run.seed):
-        found[run.line][run.method].append(run)
-    whole = [case for case in cases if all(len(some) == seeds for some in found[case.name].values())]
-    return [Outcome(case, found[case.name]) for case in whole]
+    """The lines on which every run has ended. The runs come in the order of their seeds."""
+    found = {case.name: Outcome(case, {method: [] for method in methods}) for case in cases}
+    for run in runs:
+        found[run.line].runs[run.method].append(run)
+    return [line for line in found.values() if len(line.every_run) == len(methods) * seeds]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One method over some lines. A mean is None where there is nothing to average."""
+
+    runs: int
+    plans: int
+    proofs: int
+    failed: int
+    wins: int  # lines on which it alone is best
+    ties: int
+    mean_gap: float | None
+    best_seconds: float | None  # the mean time to the best plan
+    seconds: float | None  # the mean time of a run
+    total_seconds: float
+
+
+def tally(outcomes: Sequence[Outcome], method: str) -> Tally:
+    runs = [run for line in outcomes for run in line.runs[method]]
+    return Tally(
+        runs=len(runs),
+        plans=sum(line.plans(method) for line in outcomes),
+        proofs=sum(run.status in PROVEN for run in runs),
+        failed=sum(run.status == "failed" for run in runs),
+        wins=sum(line.leaders == [method] for line in outcomes),
+        ties=sum(method in line.leaders and len(line.leaders) > 1 for line in outcomes),
+        mean_gap=mean(line.mean_gap(method) for line in outcomes),
+        best_seconds=mean(run.best_seconds for run in runs),
+        seconds=mean(run.seconds for run in runs),
+        total_seconds=sum(run.seconds or 0 for run in runs),
+    )
 
 
 @dataclass(frozen=True)
@@ -120,5 +159,5 @@ def _gaps(outcomes: Sequence[Outcome], one: str, other: str) -> list[tuple[float
     return [
         (line.mean_gap(one) or 0.0, line.mean_gap(other) or 0.0)
         for line in outcomes
-        if line.always_plans(one) and line.always_plans(other)
+        if line.plans(one) == line.plans(other) == len(line.runs[one])
     ]

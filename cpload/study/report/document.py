@@ -1,7 +1,7 @@
-"""A table of finished text, and its forms for the console, a page and Markdown."""
+"""A report of finished text, and its forms for the console, a page and Markdown."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rich.cells import cell_len
@@ -22,7 +22,39 @@ class Table:
     lead: str = ""
 
 
-def print_table(console: Console, table: Table) -> None:
+@dataclass(frozen=True)
+class Report:
+    """`lead` holds the conditions and the warnings, and `details` the tables that `tables` sum up."""
+
+    title: str
+    lead: Sequence[str]
+    tables: Sequence[Table]
+    details: Sequence[Table] = ()
+    verdict: str = ""
+
+    def print(self, console: Console) -> None:
+        for table in (*self.details, *self.tables):
+            _print_table(console, table)
+        for line in self.lead:
+            console.print(plain(line))
+        if self.verdict:
+            console.print(plain(f"Verdict: {self.verdict}", "bold"), soft_wrap=True)
+
+    def html(self, charts: Iterable[page.Markup]) -> str:
+        box = page.tag("p", page.tag("b", "Verdict"), page.tag("span", self.verdict), class_="verdict fair")
+        lead = [*map(page.caption, self.lead), box if self.verdict else None]
+        return page.page(self.title, lead, map(html_table, self.tables), charts)
+
+    def markdown(self) -> str:
+        blocks = [f"# {self.title}", *map(_escaped, [*self.lead, self.verdict])]
+        for table in (*self.tables, *self.details):
+            header, *rows = (f"| {' | '.join(map(_escaped, row))} |" for row in (table.header, *table.rows))
+            grid = "\n".join([header, "|---|" + "--:|" * (len(table.header) - 1), *rows])
+            blocks += [f"### {_escaped(table.title)}", _escaped(table.lead), grid, _escaped(table.note)]
+        return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _print_table(console: Console, table: Table) -> None:
     """No figure is ever cut or wrapped: the columns close up, and then run past the edge."""
     lines = [[clean(cell) for cell in line] for line in (table.header, *table.rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
@@ -47,22 +79,8 @@ def html_table(table: Table, heading: str = "h2") -> page.Markup:
     )
 
 
-def markdown_text(text: str) -> str:
+def _escaped(text: str) -> str:
     return re.sub(r"[\\`*_\[\]|&]|<(?=[A-Za-z/!?])", r"\\\g<0>", clean(text))
-
-
-def markdown_table(table: Table) -> str:
-    def row(cells: Sequence[str]) -> str:
-        return "| " + " | ".join(map(markdown_text, cells)) + " |"
-
-    rule = "|---|" + "--:|" * (len(table.header) - 1)
-    grid = "\n".join([row(table.header), rule, *map(row, table.rows)])
-    return "\n\n".join(
-        filter(
-            None,
-            [f"### {markdown_text(table.title)}", markdown_text(table.lead), grid, markdown_text(table.note)],
-        )
-    )
 
 
 def figure(value: float | None, decimals: int) -> str:

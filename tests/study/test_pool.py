@@ -1,0 +1,101 @@
+"""What the worker processes promise, beyond the crashes and hangs of test_compare."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+
+import psutil
+import pytest
+
+from cpload import Recipe, compare, generate, write_scenario
+from cpload.solving.settings import Settings
+from cpload.study.run import pool, worker
+from cpload.study.run.cases import Case
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+
+HARD = generate(Recipe(machines=10, parts=15, tools=45, tightness=0.6, order_strength=0.7)).scenario
+QUICK = Case("a", HARD).job(Settings(method="h1"))
+
+
+def wait_for(condition):
+    patience = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < patience
+        time.sleep(0.02)
+
+
+def workers(parent=None):
+    found = []
+    for child in psutil.Process(parent).children():
+        with suppress(psutil.Error):
+            if "--process-name" in child.cmdline():
+                found.append(child)
+    return found
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_ctrl_c_does_not_cut_a_run_short():
+    with closing(pool.Pool(1)) as processes, ThreadPoolExecutor(1) as thread:
+        processes.run(QUICK)
+        (process,) = workers()
+        run = thread.submit(processes.run, Case("a", HARD).job(Settings("milp", time_limit=1, workers=1)))
+        while not run.done():
+            process.send_signal(signal.SIGINT)
+            time.sleep(0.02)
+        assert (run.result().error, workers()) == ("", [process])
+
+
+def test_a_worker_that_dies_between_runs_costs_none():
+    with closing(pool.Pool(1)) as processes:
+        first = processes.run(QUICK)
+        workers()[0].kill()
+        second = processes.run(QUICK)
+    assert (second.error, second.status) == ("", first.status)
+
+
+def test_getting_ready_does_not_count_towards_a_hang(monkeypatch):
+    def slowly(method, sizing):
+        time.sleep(1.5)
+        worker.get_ready(method, sizing)
+
+    monkeypatch.setattr(worker, "get_ready", slowly)
+    monkeypatch.setattr(pool, "GRACE_SECONDS", 1.0)
+    assert compare(HARD, ["h1"], time_limit=0.1).runs[0].error == ""
+
+
+def test_no_worker_is_left_when_compare_returns():
+    seen = []
+    compare(HARD, ["h1"], seeds=2, progress=lambda step: seen.extend(workers()))
+    assert seen
+    assert all(map(gone, seen))
+
+
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+def test_busy_workers_do_not_outlive_the_study(ending, tmp_path):
+    write_scenario(HARD, tmp_path / "a.toml")
+    table = tmp_path / "runs.csv"
+    options = ["--methods", "h1,milp", "--time-limit", "600", "--jobs", "1", "--out", table]
+    command = [sys.executable, "-m", "cpload", "compare", tmp_path / "a.toml", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as study:
+        try:
+            wait_for(table.exists)
+            (process,) = workers(study.pid)
+            spent = process.cpu_times().user
+            wait_for(lambda: process.cpu_times().user > spent + 1.5)
+            (os.killpg if ending == "SIGINT" else os.kill)(study.pid, getattr(signal, ending))
+            wait_for(lambda: gone(process))
+            assert "Traceback" not in study.communicate(timeout=60)[1]
+        finally:
+            study.kill()
+    assert [row.split(",")[1] for row in table.read_text().splitlines()] == ["method", "h1"]
