@@ -99,3 +99,23 @@ def test_busy_workers_do_not_outlive_the_study(ending, tmp_path):
         finally:
             study.kill()
     assert [row.split(",")[1] for row in table.read_text().splitlines()] == ["method", "h1"]
+
+
+def test_ctrl_c_spares_a_worker_that_is_still_starting(capfd):
+    with ThreadPoolExecutor(1) as thread:
+        comparison = thread.submit(compare, HARD, ["h1"])
+        while not comparison.done():
+            for process in workers():
+                with suppress(psutil.Error):
+                    process.send_signal(signal.SIGINT)
+            time.sleep(0.01)
+    assert (comparison.result().runs[0].error, capfd.readouterr().err) == ("", "")
+
+
+def test_no_process_imports_from_the_current_folder(tmp_path):
+    (tmp_path / "work").mkdir()
+    (tmp_path / "work/random.py").write_text("print('imported')")
+    (tmp_path / "program.py").write_text("from cpload.cli import main; main()")
+    command = [sys.executable, "../program.py", "compare", "example:machining", "--methods", "h1"]
+    ended = subprocess.run(command, cwd=tmp_path / "work", capture_output=True, text=True, timeout=120)
+    assert (ended.returncode, ended.stderr, "imported" in ended.stdout) == (0, "1 of 1 run done\n", False)

@@ -12,7 +12,7 @@ from typing import Any
 from cpload.base.errors import InputError, show
 from cpload.report.text import count
 from cpload.solving.settings import usable_cores
-from cpload.study.run.pool import Pool
+from cpload.study.run.pool import Pool, hold_back_ctrl_c
 from cpload.study.run.runs import Job, Run, code_version
 
 CONNECT_SECONDS = 10
@@ -42,7 +42,7 @@ def start(jobs: Sequence[Job], tell: Tell, *, at_once: int | None, scheduler: st
 
 
 def run_locally(jobs: Sequence[Job], at_once: int) -> Runs:
-    pool, threads = Pool(at_once), ThreadPoolExecutor(at_once)
+    pool, threads = Pool(at_once), ThreadPoolExecutor(at_once, initializer=hold_back_ctrl_c)
     try:
         for future in as_completed([threads.submit(pool.run, job) for job in jobs]):
             yield future.result()

@@ -1,12 +1,16 @@
 """Run jobs in loky's worker processes, so that a crash or a hang costs one row and not the study."""
 
 import gc
-import multiprocessing
+import multiprocessing.resource_tracker
+import os
 import queue
 import re
+import signal
+import sys
 import threading
 
 from loky import BrokenProcessPool, ProcessPoolExecutor
+from loky.backend import resource_tracker
 
 from cpload.study.run import worker
 from cpload.study.run.runs import Job, Run
@@ -25,6 +29,7 @@ class Pool:
     """At most `size` runs at a time. A death breaks a whole executor, so each process has its own."""
 
     def __init__(self, size: int) -> None:
+        _start_trackers()
         self._lifeline, self._held = multiprocessing.Pipe(duplex=False)
         self._executors: dict[int, ProcessPoolExecutor] = {}
         self._free: queue.LifoQueue[int] = queue.LifoQueue()
@@ -67,6 +72,25 @@ class Pool:
     def _kill(self, place: int) -> None:
         if executor := self._executors.pop(place, None):
             executor.shutdown(kill_workers=True)
+
+
+def hold_back_ctrl_c() -> None:
+    """For a thread that calls `run`. Its workers inherit this, so none dies noisily before it has begun."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+
+
+def _start_trackers() -> None:
+    """Start the processes that clean up after loky. Left to it, they import from the current folder."""
+    before = os.environ.get("PYTHONSAFEPATH")
+    os.environ["PYTHONSAFEPATH"] = before or "1"
+    try:
+        resource_tracker.ensure_running()
+        if sys.platform != "win32":
+            multiprocessing.resource_tracker.ensure_running()
+    finally:
+        if not before:
+            os.environ.pop("PYTHONSAFEPATH", None)
 
 
 def _last_words(error: Exception) -> str:
