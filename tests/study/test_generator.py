@@ -9,10 +9,10 @@ from tiny import optimum
 
 from cpload import check, read_plan, read_scenario
 from cpload.cli.root import cli
-from cpload.study.generator import generate
-from cpload.study.graphs import random_graph
-from cpload.study.presets import PRESETS, preset
-from cpload.study.recipe import Recipe
+from cpload.study.generate.generator import generate
+from cpload.study.generate.graphs import random_graph
+from cpload.study.generate.presets import PRESETS, preset
+from cpload.study.generate.recipe import Recipe
 
 
 def line(**options):
@@ -77,8 +77,8 @@ def test_the_hidden_plan_is_valid_and_perfectly_level(seed):
         unequal=rng.random() < 0.5,
         shuffle=rng.random() < 0.5,
     )
-    scenario, hidden = generate(recipe)
-    plan = check(scenario, hidden)
+    made = generate(recipe)
+    plan = check(made.scenario, made.hidden)
     assert plan.valid
     assert {station.utilization for station in plan.stations} == {Fraction(recipe.utilization)}
 
