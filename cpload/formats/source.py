@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import count as count_from
 from typing import Any
 
+from cpload.base import words
 from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_OPERATIONS, MAX_STATIONS, Number, exact, whole
 from cpload.model.scenario import Operation, Part, Scenario, Station
@@ -79,7 +80,7 @@ class Draft:
             self.notes.append("--period replaces every station's own period.")
             line = line.replace(stations=[replace(station, period=None) for station in line.stations])
         elif own:
-            self.notes.append(f"--period leaves the own period of {counted(own, 'station')} as it is.")
+            self.notes.append(f"--period leaves the own period of {words.count(own, 'station')} as it is.")
         elif line.period not in (None, period):
             self.notes.append(f"--period replaces the file's period of {float(line.period or 0):.10g}.")
         return line.replace(period=period)
@@ -87,10 +88,6 @@ class Draft:
 
 def numbered(count: int) -> list[Station]:
     return [Station(f"M{number}") for number in range(1, count + 1)]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def check_count(operations: int) -> None:

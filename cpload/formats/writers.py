@@ -1,5 +1,6 @@
 """A scenario as the content of a file. A format that would change the problem is refused."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -52,10 +53,9 @@ def _refuse_losses(scenario: Scenario, kind: str) -> None:
     table, operations = kind in (".csv", ".tsv"), [operation for _, operation in scenario.operations()]
     blank = Scenario([Station("M1")], [Part("P1", [Operation("1", 0)])])
     defaults = (blank, *blank.stations, *blank.parts, *blank.parts[0].operations)
+    found: tuple[Sequence[object], ...] = ([scenario], scenario.stations, scenario.parts, operations)
     losses = {}
-    for plain, items in zip(
-        defaults, ([scenario], scenario.stations, scenario.parts, operations), strict=True
-    ):
+    for plain, items in zip(defaults, found, strict=True):
         for key, default in _values(plain, *_HELD[type(plain)]).items():
             losses[f"{type(plain).__name__.lower()}.{key}"] = any(getattr(it, key) != default for it in items)
     # These are held in part.

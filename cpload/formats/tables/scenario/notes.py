@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cpload.base.errors import show
-from cpload.formats.source import counted
+from cpload.base.words import count
 from cpload.formats.tables.cells.sheet import shown
 from cpload.formats.tables.roles import Layout
 from cpload.formats.tables.roles.table import listing
@@ -14,13 +14,13 @@ from cpload.model.scenario import Part
 
 def account(routing: Routing, parts: list[Part], tools: dict[str, int]) -> list[str]:
     layout = routing.layout
-    operations = counted(sum(len(part.operations) for part in parts), "operation")
+    operations = count(sum(len(part.operations) for part in parts), "operation")
     where = f" from sheet {show(layout.routing.sheet.name)}" if layout.routing.sheet.name else ""
-    read = f"Read {operations} of {counted(len(parts), 'part')}{where}"
+    read = f"Read {operations} of {count(len(parts), 'part')}{where}"
     summary = "; ".join(filter(None, [read, routing.time_note, _order(layout, parts)])) + "."
     notes = [summary, *layout.notes, *_remarks(routing, parts), *_left_out(layout)]
     if tools and "tools" not in layout.beside:
-        notes.append(f"Each of the {counted(len(tools), 'tool')} takes 1 slot: there is no sheet Tools.")
+        notes.append(f"Each of the {count(len(tools), 'tool')} takes 1 slot: there is no sheet Tools.")
     return notes
 
 
@@ -34,9 +34,9 @@ def _order(layout: Layout, parts: list[Part]) -> str:
         return "no predecessors given, so row order is a fixed sequence"
     if not fixed and not links:
         return f"no links in {' or '.join(sources) or 'the table'}, so operations may run in any order"
-    stated = f"{counted(links, 'precedence link')} from {' and '.join(sources) or 'the table'}"
+    stated = f"{count(links, 'precedence link')} from {' and '.join(sources) or 'the table'}"
     if fixed:
-        return f"{stated}, and row order as a fixed sequence for {counted(fixed, 'part')}"
+        return f"{stated}, and row order as a fixed sequence for {count(fixed, 'part')}"
     return f"{stated}, row order not used"
 
 
@@ -57,7 +57,7 @@ def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
         end = "..." if parts[10:] else "."
         notes.append(f"Each time column is a part, placed on its own: {volumes}{end}")
         if blank := len(routing.rows.operations) * len(parts) - sum(len(part.operations) for part in parts):
-            notes.append(f"A product skips an operation where its time is blank: {counted(blank, 'cell')}.")
+            notes.append(f"A product skips an operation where its time is blank: {count(blank, 'cell')}.")
     if "tools" in table.columns and any(op.slots and op.tools for part in parts for op in part.operations):
         notes.append("An operation's slots are its own, on top of the slots of its shared tools.")
     return notes + [note for column in (*routing.rows.times, routing.volumes) for note in column.notes]
