@@ -17,10 +17,7 @@ from cpload.rules.rule import Fact
 
 if TYPE_CHECKING:
     from cpload import Part, Scenario
-    from cpload.exact.variables import Variables
-    from cpload.model.formulation import Formulation
-    from cpload.model.plan import Places
-    from cpload.solving.encode import Encoding
+    from cpload.rules.rule import Encoding, Formulation, Places, Variables
 
 
 class Apart(GroupRule):

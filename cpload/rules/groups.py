@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from collections.abc import Set as Chosen
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from cpload.base.errors import InputError, show, suggest
@@ -36,9 +35,8 @@ class GroupRule(Rule):
 
     def validate_part(self, part: Part) -> None:
         for name in (name for group in self.groups(part) for name in group if name not in part.names):
-            raise InputError(
-                f"{self.name} names the unknown operation {show(name)}", suggest(name, part.names)
-            )
+            remedy = suggest(name, part.names)
+            raise InputError(f"{self.name} names the unknown operation {show(name)}", remedy)
 
     def terms(self, line: Scenario) -> int:
         return 2 * sum(len(group) for part in line.parts for group in self.groups(part))
@@ -49,7 +47,7 @@ class GroupRule(Rule):
             groups = (group for group in self.groups(part) if len(names.intersection(group)) > 1)
             yield from (Fact(self.name, part.name, group) for group in dict.fromkeys(groups))
 
-    def restrict(self, edit: Edit, facts: Chosen[Fact]) -> None:
+    def restrict(self, edit: Edit, facts: Container[Fact]) -> None:
         for part in filter(self.groups, edit.line.parts):
             stated = (group for group in self.groups(part) if Fact(self.name, part.name, group) in facts)
             left = ([name for name in group if edit.keeps(part, name)] for group in stated)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from collections.abc import Set as Chosen
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -17,11 +16,7 @@ from cpload.rules.rule import MAX_LISTED, MAX_STATED, Capacity, Fact, Field, bel
 
 if TYPE_CHECKING:
     from cpload import Operation, Part, Plan, Scenario, Station
-    from cpload.exact.variables import Variables
-    from cpload.model.edit import Edit
-    from cpload.model.formulation import Formulation
-    from cpload.model.plan import StationLoad
-    from cpload.solving.encode import Encoding
+    from cpload.rules.rule import Edit, Encoding, Formulation, StationLoad, Variables
 
 
 def _tool_sizes(tools: object, key: str) -> dict[str, int]:
@@ -79,9 +74,8 @@ class Magazine(Capacity):
 
     def excess(self, line: Scenario, plan: Plan, level: Callable[[Fraction], str]) -> str:
         over = self.needed(line, plan).values()
-        return f"It overflows {count(len(over), 'magazine')} by {count(sum(over), 'slot')} in all." * bool(
-            over
-        )
+        words = f"It overflows {count(len(over), 'magazine')} by {count(sum(over), 'slot')} in all."
+        return words if over else ""
 
     def shortfall(self, line: Scenario) -> str | None:
         rooms = _rooms(line).values()
@@ -142,9 +136,7 @@ class Magazine(Capacity):
         private = [op.slots + sum(sizes[t] for t in op.tools if t not in users) for op in model.operations]
         for m, station in enumerate(model.scenario.stations):  # the paper's (2) and (3')
             terms: Terms = [(slots, model.x(op, m)) for op, slots in enumerate(private) if slots]
-            terms += [
-                (sizes[tool], model.own(self.name, t, m)) for t, tool in enumerate(users) if sizes[tool]
-            ]
+            terms += [(sizes[t], model.own(self.name, n, m)) for n, t in enumerate(users) if sizes[t]]
             if station.slots is not None and terms:
                 yield Row(f"magazine_{m + 1}", terms, "<=", station.slots)
         for t, ops in enumerate(users.values()):
@@ -168,10 +160,9 @@ class Magazine(Capacity):
         yield from (Fact("magazine", name) for name in _rooms(line))
         yield from (Fact("tool", tool) for tool in line.tools if tool in used)
 
-    def restrict(self, edit: Edit, facts: Chosen[Fact]) -> None:
-        tools = edit.scenario["tools"] = {
-            t: n for t, n in edit.line.tools.items() if Fact("tool", t) in facts
-        }
+    def restrict(self, edit: Edit, facts: Container[Fact]) -> None:
+        tools = {tool: slots for tool, slots in edit.line.tools.items() if Fact("tool", tool) in facts}
+        edit.scenario["tools"] = tools
         for name in (name for name in _rooms(edit.line) if Fact("magazine", name) not in facts):
             edit.stations[name]["slots"] = None
         for part, op in edit.line.operations():
@@ -179,9 +170,8 @@ class Magazine(Capacity):
 
     def clauses(self, line: Scenario, part: Part, operation: Operation) -> Iterator[str]:
         needs = [listing(operation.tools, MAX_STATED)] * bool(operation.tools)
-        needs += [f"{count(operation.slots, 'slot')} of its own"] * bool(
-            operation.slots and self.applies(line)
-        )
+        if operation.slots and self.applies(line):
+            needs.append(f"{count(operation.slots, 'slot')} of its own")
         if needs:
             yield f"needs {', and '.join(needs)}"
 

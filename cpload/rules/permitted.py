@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from collections.abc import Set as Chosen
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from cpload.base.errors import InputError, show, suggest
@@ -13,9 +12,7 @@ from cpload.rules.rule import MAX_STATED, Fact, Field, Rule
 
 if TYPE_CHECKING:
     from cpload import Operation, Part, Scenario
-    from cpload.model.edit import Edit
-    from cpload.model.plan import Places
-    from cpload.solving.encode import Encoding
+    from cpload.rules.rule import Edit, Encoding, Places
 
 
 def _read(given: object, key: str) -> tuple[str, ...]:
@@ -38,9 +35,8 @@ class Permitted(Rule):
     def validate(self, line: Scenario) -> None:
         for part, operation, names in _pins(line):
             for name in (name for name in names if name not in line.position):
-                fault = part.fault(
-                    operation.name, f"unknown station {show(name)}", suggest(name, line.position)
-                )
+                remedy = suggest(name, line.position)
+                fault = part.fault(operation.name, f"unknown station {show(name)}", remedy)
                 raise fault.at(f"part {show(part.name)}")
 
     def check_part(self, part: Part, at: Places) -> Iterator[tuple[Fact, str]]:
@@ -59,17 +55,16 @@ class Permitted(Rule):
             for op in part.order:
                 first, blame = max((earliest[name] for name in before.get(op.name, ())), default=(0, ""))
                 if op.stations:
-                    own = min(
-                        (k for name in op.stations if (k := line.position[name]) >= first), default=None
-                    )
-                    if own is None:
+                    places = [k for name in op.stations if (k := line.position[name]) >= first]
+                    if not places:
                         yield (
                             f"operation {show(op.name)} of part {show(part.name)} may run only on "
                             f"{listing(op.stations)}, but it follows {show(blame)}, "
                             f"which cannot run before {show(line.stations[first].name)}"
                         )
                         return
-                    first, blame = own, op.name if own > first else blame
+                    if min(places) > first:
+                        first, blame = min(places), op.name
                 earliest[op.name] = first, blame
 
     def encode(self, encoding: Encoding) -> None:
@@ -89,7 +84,7 @@ class Permitted(Rule):
     def facts(self, line: Scenario, left: Mapping[str, Sequence[Operation]]) -> Iterator[Fact]:
         return (Fact("pin", part, op.name) for part in left for op in left[part] if op.stations)
 
-    def restrict(self, edit: Edit, facts: Chosen[Fact]) -> None:
+    def restrict(self, edit: Edit, facts: Container[Fact]) -> None:
         for part, operation, _ in _pins(edit.line):
             if Fact("pin", part.name, operation.name) not in facts:
                 edit.operations[part.name, operation.name]["stations"] = None

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from collections.abc import Set as Chosen
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from cpload.base.errors import show, suggest
@@ -14,11 +13,7 @@ from cpload.rules.rule import MAX_STATED, Fact, Field, Rule
 
 if TYPE_CHECKING:
     from cpload import Operation, Part, Scenario
-    from cpload.exact.variables import Variables
-    from cpload.model.edit import Edit
-    from cpload.model.formulation import Formulation
-    from cpload.model.plan import Places
-    from cpload.solving.encode import Encoding
+    from cpload.rules.rule import Edit, Encoding, Formulation, Places, Variables
 
 
 class Precedence(Rule):
@@ -78,7 +73,7 @@ class Precedence(Rule):
     def facts(self, line: Scenario, left: Mapping[str, Sequence[Operation]]) -> Iterator[Fact]:
         return (Fact("order", part.name) for part in line.parts if part.arcs and left.get(part.name))
 
-    def restrict(self, edit: Edit, facts: Chosen[Fact]) -> None:
+    def restrict(self, edit: Edit, facts: Container[Fact]) -> None:
         """An operation comes after its nearest predecessors that are kept."""
         for part in edit.line.parts:
             direct: dict[str, list[str]] = {}

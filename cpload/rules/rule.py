@@ -7,8 +7,8 @@ from collections.abc import Set as Chosen
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-if TYPE_CHECKING:
-    import cpload
+if TYPE_CHECKING:  # what rules are handed; they take these names from here
+    from cpload import Operation, Part, Plan, Scenario, Station
     from cpload.base.linear import Column, Rational, Row
     from cpload.exact.variables import Variables
     from cpload.model.edit import Edit
@@ -43,41 +43,39 @@ class Rule:
     name: str
     fields: tuple[Field, ...] = ()
 
-    def applies(self, line: cpload.Scenario) -> bool:
+    def applies(self, line: Scenario) -> bool:
         raise NotImplementedError
 
-    def validate_part(self, part: cpload.Part) -> None:
+    def validate_part(self, part: Part) -> None:
         """Raise InputError if the part's keys do not fit together."""
 
-    def validate(self, line: cpload.Scenario) -> None:
+    def validate(self, line: Scenario) -> None:
         """Raise InputError if the scenario's keys do not fit together."""
 
     # The exact check shares no code with the rows, or it would check nothing.
 
-    def check_part(self, part: cpload.Part, at: Places) -> Iterable[tuple[Fact, str]]:
+    def check_part(self, part: Part, at: Places) -> Iterable[tuple[Fact, str]]:
         """Each broken fact, with a message."""
         return ()
 
-    def check_station(
-        self, line: cpload.Scenario, station: cpload.Station, load: StationLoad
-    ) -> Iterable[str]:
+    def check_station(self, line: Scenario, station: Station, load: StationLoad) -> Iterable[str]:
         return ()
 
-    def excess(self, line: cpload.Scenario, plan: cpload.Plan, level: Callable[[Fraction], str]) -> str:
+    def excess(self, line: Scenario, plan: Plan, level: Callable[[Fraction], str]) -> str:
         """A sentence on how far a plan breaks the rule in all. `level` writes a utilization."""
         return ""
 
-    def causes(self, line: cpload.Scenario) -> Iterable[str]:
+    def causes(self, line: Scenario) -> Iterable[str]:
         """Reasons why there is no plan that take only linear time to see."""
         return ()
 
-    def shortfall(self, line: cpload.Scenario) -> str | None:
+    def shortfall(self, line: Scenario) -> str | None:
         """Such a reason that is a sum over the whole line."""
         return None
 
     # The integer instance, and the ordered CP-SAT model
 
-    def joined(self, part: cpload.Part) -> Sequence[Sequence[str]]:
+    def joined(self, part: Part) -> Sequence[Sequence[str]]:
         """Groups of operations that the engines may treat as one."""
         return ()
 
@@ -93,22 +91,22 @@ class Rule:
     def columns(self, model: Formulation) -> list[Column]:
         return []
 
-    def barred(self, line: cpload.Scenario, operation: cpload.Operation) -> Iterable[str]:
+    def barred(self, line: Scenario, operation: Operation) -> Iterable[str]:
         """The stations on which the operation's X is 0."""
         return ()
 
     def printed(self, model: Formulation) -> Iterable[Row]:
         return ()
 
-    def terms(self, line: cpload.Scenario) -> int:
+    def terms(self, line: Scenario) -> int:
         """About how many coefficients its rows have for each station."""
         return 0
 
-    def spread(self, line: cpload.Scenario) -> Iterable[Rational]:
+    def spread(self, line: Scenario) -> Iterable[Rational]:
         """If the LP spreads all operations alike: the largest share that each station can take."""
         return [0] * len(line.stations)
 
-    def bundles(self, part: cpload.Part) -> bool:
+    def bundles(self, part: Part) -> bool:
         """Whether the LP may take the part as one operation, as far as this rule goes."""
         return False
 
@@ -117,21 +115,21 @@ class Rule:
     kinds: tuple[str, ...] = ()  # of its facts
     basic = False  # whether a conflict should rather lose operations than these facts
 
-    def facts(self, line: cpload.Scenario, left: Mapping[str, Sequence[cpload.Operation]]) -> Iterable[Fact]:
+    def facts(self, line: Scenario, left: Mapping[str, Sequence[Operation]]) -> Iterable[Fact]:
         """What it states about the operations that are left of each part."""
         return ()
 
     def restrict(self, edit: Edit, facts: Chosen[Fact]) -> None:
         """Keep only these facts, and only about the operations that the edit keeps."""
 
-    def clauses(self, line: cpload.Scenario, part: cpload.Part, operation: cpload.Operation) -> Iterable[str]:
+    def clauses(self, line: Scenario, part: Part, operation: Operation) -> Iterable[str]:
         """What a conflict says of an operation, such as "comes after 'bore'"."""
         return ()
 
-    def part_statements(self, part: cpload.Part) -> Iterable[str]:
+    def part_statements(self, part: Part) -> Iterable[str]:
         return ()
 
-    def statements(self, line: cpload.Scenario) -> Iterable[str]:
+    def statements(self, line: Scenario) -> Iterable[str]:
         return ()
 
     def lifting(self, fact: Fact) -> str:
@@ -144,18 +142,18 @@ class Capacity(Rule):
 
     eased_by: str | None = None  # the objective whose best plan needs the least, if there is one
 
-    def ample(self, line: cpload.Scenario) -> dict[str, Any]:
+    def ample(self, line: Scenario) -> dict[str, Any]:
         """Amounts with which the rule no longer binds."""
         raise NotImplementedError
 
-    def needed(self, line: cpload.Scenario, plan: cpload.Plan) -> dict[str, Any]:
+    def needed(self, line: Scenario, plan: Plan) -> dict[str, Any]:
         """The least amounts with which the plan keeps the rule."""
         raise NotImplementedError
 
     def ease(self, edit: Edit, amounts: Mapping[str, Any]) -> None:
         raise NotImplementedError
 
-    def smaller(self, line: cpload.Scenario, amounts: Mapping[str, Any]) -> Iterable[dict[str, Any]]:
+    def smaller(self, line: Scenario, amounts: Mapping[str, Any]) -> Iterable[dict[str, Any]]:
         """Amounts worth trying in place of these, the boldest first."""
         return ()
 

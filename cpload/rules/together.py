@@ -12,8 +12,7 @@ from cpload.rules.rule import Fact
 
 if TYPE_CHECKING:
     from cpload import Part, Scenario
-    from cpload.model.formulation import Formulation
-    from cpload.model.plan import Places
+    from cpload.rules.rule import Formulation, Places
 
 
 class Together(GroupRule):
@@ -23,10 +22,8 @@ class Together(GroupRule):
         for group in part.together:
             present = [name for name in group if name in at]
             if len({at[name] for name in present}) > 1:
-                yield (
-                    Fact(self.name, part.name, group),
-                    f"{', '.join(map(at.where, present))} must be together",
-                )
+                message = f"{', '.join(map(at.where, present))} must be together"
+                yield Fact(self.name, part.name, group), message
 
     def joined(self, part: Part) -> Sequence[Sequence[str]]:
         return part.together
