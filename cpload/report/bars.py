@@ -46,10 +46,8 @@ def print_stations(console: Console, scenario: Scenario, plan: Plan, details: bo
 def _extremes(pairs: list[Pair]) -> list[Pair]:
     """The lightest, the heaviest, and those with the least room in the magazine, in line order."""
     by_load = sorted(range(len(pairs)), key=lambda k: pairs[k][1].utilization)
-    by_room = sorted(
-        (s.slots - load.slots_used, k) for k, (s, load) in enumerate(pairs) if s.slots is not None
-    )
-    chosen = {*by_load[:EXTREMES], *by_load[-EXTREMES:], *(k for _, k in by_room[:EXTREMES])}
+    rooms = ((s.slots - load.slots_used, k) for k, (s, load) in enumerate(pairs) if s.slots is not None)
+    chosen = {*by_load[:EXTREMES], *by_load[-EXTREMES:], *(k for _, k in sorted(rooms)[:EXTREMES])}
     return [pairs[k] for k in sorted(chosen)]
 
 
@@ -61,9 +59,8 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], units: Units
     magazines = any(s.slots is not None for s, _ in pairs)
     slots = magazines or any(load.slots_used for _, load in pairs)
     name_width = max(len("Station"), min(NAME_WIDTH, 2 + max(map(cell_len, names))))
-    room = (
-        console.width - name_width - max(map(len, levels)) - 12 - (max(map(len, fills)) + 4 if slots else 0)
-    )
+    level_digits, fill_digits = max(map(len, levels)), max(map(len, fills))
+    room = console.width - name_width - level_digits - 12 - (fill_digits + 4 if slots else 0)
     fill_width = max(4, room // 3) if magazines else 0
     load_width = max(4, room - fill_width)
     top = max(Fraction(units.shares), *(load.utilization for _, load in pairs)) or Fraction(1)
@@ -78,9 +75,9 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], units: Units
     for (station, load), name, level, fill in zip(pairs, names, levels, fills, strict=True):
         style = "cyan" if load.utilization <= ceiling else "yellow" if limit is None else "red"
         cells = [bar(float(load.utilization / top), load_width, style, fancy)]
-        cells[0].append(" " + level.rjust(max(map(len, levels))))
+        cells[0].append(" " + level.rjust(level_digits))
         if slots:
-            cells.append(_magazine(station, load, fill_width, fancy) + " " + fill.rjust(max(map(len, fills))))
+            cells.append(_magazine(station, load, fill_width, fancy) + " " + fill.rjust(fill_digits))
         table.add_row(Padding(plain(name), (0, 0, 0, 2)), *cells, f"{len(load.operations):,}")
     return table
 

@@ -47,14 +47,9 @@ def loads(result: Result, plan: Plan) -> Markup:
         chart.steps([(0, level)], stroke, dashed=True)
     parts = list(fills.items()) if few and len(fills) > 1 else []
     blocks = "an operation" if single else "one part's operations"
-    return join(
-        caption(f"Each block is {blocks}. Its height is what its time x volume adds to the station."),
-        tag(
-            "figure",
-            chart.render("Stacked load of each station"),
-            svg.legend(parts, dashed=[(name, stroke) for name, _, stroke in lines]),
-        ),
-    )
+    words = f"Each block is {blocks}. Its height is what its time x volume adds to the station."
+    keys = svg.legend(parts, dashed=[(name, stroke) for name, _, stroke in lines])
+    return join(caption(words), tag("figure", chart.render("Stacked load of each station"), keys))
 
 
 def _reference_lines(result: Result, plan: Plan, units: summary.Units) -> Iterator[tuple[str, float, str]]:
@@ -127,16 +122,14 @@ def magazines(scenario: Scenario, plan: Plan) -> Markup | None:
                 x += size * scale
             over = station.slots is not None and load.slots_used > station.slots
             if station.slots is not None:
-                marks.append(
-                    box(left, y, station.slots * scale, height, "none", stroke=ALERT if over else SOFT)
-                )
+                frame = ALERT if over else SOFT
+                marks.append(box(left, y, station.slots * scale, height, "none", stroke=frame))
             used = f"{load.slots_used}" + ("" if station.slots is None else f" / {station.slots}")
             marks.append(label(left - 8, y + height / 2, shorten(station.name, left - 12), "end"))
             marks.append(label(svg.WIDTH - 2, y + height / 2, used, "end", fill=ALERT if over else INK))
         drawings.append(svg.drawing(svg.WIDTH, len(rows) * pitch, "Contents of each magazine", marks))
-    return join(
-        caption("Each block is a tool, as wide as the slots it takes. The frame is the magazine."), drawings
-    )
+    words = "Each block is a tool, as wide as the slots it takes. The frame is the magazine."
+    return join(caption(words), drawings)
 
 
 def flow(scenario: Scenario, plan: Plan) -> Markup:
@@ -188,10 +181,8 @@ def progress(result: Result) -> Markup | None:
     for seconds, level, source in plans:
         chart.dot(seconds, level, fills[source], f"{source}: {units.value(level)} after {duration(seconds)}")
     keys = svg.legend(fills.items(), dashed=[("Best bound", INK)] if bounds else [])
-    return join(
-        caption("Each dot is a better plan, coloured by the method that found it.") if plans else None,
-        tag("figure", chart.render("Best plan and bound over time"), keys),
-    )
+    words = caption("Each dot is a better plan, coloured by the method that found it.") if plans else None
+    return join(words, tag("figure", chart.render("Best plan and bound over time"), keys))
 
 
 def _improvements(result: Result, field: str) -> list[tuple[float, float, str]]:

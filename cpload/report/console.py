@@ -48,10 +48,9 @@ def print_heading(console: Console, scenario: Scenario, reading: Sequence[str]) 
 
 def print_verdict(console: Console, verdict: summary.Verdict) -> None:
     word = f" {verdict.word} " if console.color_system else f"{verdict.word}:"
+    lead = Text.assemble((word, f"bold reverse {TONES[verdict.tone]}"), " ")
     console.print()
-    print_wrapped(
-        console, plain(verdict.sentence), Text.assemble((word, f"bold reverse {TONES[verdict.tone]}"), " ")
-    )
+    print_wrapped(console, plain(verdict.sentence), lead)
 
 
 def print_facts(console: Console, facts: Sequence[summary.Fact]) -> None:
@@ -118,10 +117,9 @@ class _Report:
                 self._violations(result.nearest)
             self._stations(result.nearest)
         if self.shortened:
+            hint = "Summarized. For all of it, add --details or --out plan.html."
             console.print()
-            print_wrapped(
-                console, Text("Summarized. For all of it, add --details or --out plan.html.", "dim")
-            )
+            print_wrapped(console, Text(hint, "dim"))
 
     def _stations(self, plan: Plan) -> Sequence[StationLoad]:
         self.console.print()
@@ -139,13 +137,10 @@ class _Report:
         moves = self.result.moves
         if moves is None:
             return
-        rows = [
-            (
-                f"{'new' if move.old is None else move.old} {self.arrow} {move.new}",
-                plain(f"{move.part}: {move.operation}"),
-            )
-            for move in moves
-        ]
+        rows = []
+        for move in moves:
+            old = "new" if move.old is None else move.old
+            rows.append((f"{old} {self.arrow} {move.new}", plain(f"{move.part}: {move.operation}")))
         self._list(f"Against the start plan: {summary.moved(moves)}", rows, cut=False)
         changes = [
             (change.station, Text.assemble((f"{verb:<7}", style), clean(", ".join(tools))))
@@ -186,9 +181,7 @@ class _Report:
             self._long_routes(named)
 
     def _route(self, stops: dict[str, str]) -> Text:
-        pieces = (
-            Text.assemble((clean(station), "cyan"), " ", clean(what)) for station, what in stops.items()
-        )
+        pieces = (Text.assemble((clean(at), "cyan"), " ", clean(what)) for at, what in stops.items())
         return Text.assemble(" ", (self.arrow, "dim"), " ").join(pieces)
 
     def _long_routes(self, routes: list[tuple[str, dict[str, str]]]) -> None:

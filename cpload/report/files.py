@@ -19,10 +19,9 @@ def check_output(path: str, inputs: Sequence[str]) -> None:
     check_writable(path, inputs)
     extension = Path(path).suffix.lower()
     if extension not in EXTENSIONS:
-        problem = (
-            f"a result cannot be written as {show(extension)}" if extension else "the name has no extension"
-        )
-        raise InputError(problem, f"End the name with one of {', '.join(EXTENSIONS)}.", file=path)
+        problem = f"a result cannot be written as {show(extension)}"
+        remedy = f"End the name with one of {', '.join(EXTENSIONS)}."
+        raise InputError(problem if extension else "the name has no extension", remedy, file=path)
 
 
 def write_result(path: str, result: Result, reading: Sequence[str], addendum: Addendum = NO_ADDENDUM) -> bool:
@@ -58,6 +57,5 @@ def dumps_json(content: Mapping[str, Any]) -> str:
             return "[\n    " + ",\n    ".join(map(json.dumps, item)) + "\n  ]"
         return json.dumps(item)
 
-    return (
-        "{\n" + ",\n".join(f"  {json.dumps(key)}: {value(item)}" for key, item in content.items()) + "\n}\n"
-    )
+    pairs = (f"  {json.dumps(key)}: {value(item)}" for key, item in content.items())
+    return "{\n" + ",\n".join(pairs) + "\n}\n"

@@ -28,14 +28,9 @@ def precedence(scenario: Scenario, plan: Plan) -> Markup:
     room = MOST_IN_ALL
     for part in scenario.parts:
         if len(part.operations) <= min(room, MOST_IN_A_PART):
-            homes = {
-                op.name: (at := plan.assignment[part.name, op.name], fills[at]) for op in part.operations
-            }
-            if (
-                picture := _sequence(part, homes)
-                if part.is_sequence or not part.arcs
-                else _graph(part, homes)
-            ):
+            homes = {name: (at := plan.assignment[part.name, name], fills[at]) for name in part.names}
+            draw = _sequence if part.is_sequence or not part.arcs else _graph
+            if picture := draw(part, homes):
                 figures.append(tag("figure", tag("h3", part.name), picture))
                 room -= len(part.operations)
     left = len(scenario.parts) - len(figures)
@@ -59,9 +54,8 @@ def _sequence(part: Part, homes: Homes) -> Markup:
 def _graph(part: Part, homes: Homes) -> Markup | None:
     """From left to right if that fits, else from top to bottom, else not at all."""
     layers, paths = _layers(part)
-    width = min(
-        130, 14 + svg.LETTER * max(len(clean(text)) for name in homes for text in (name, homes[name][0]))
-    )
+    letters = max(len(clean(text)) for name in homes for text in (name, homes[name][0]))
+    width = min(130, 14 + svg.LETTER * letters)
     for sideways in (True, False):
         along, across = (width, NODE_HEIGHT) if sideways else (NODE_HEIGHT, width)
         centres, length, breadth = _place(layers, along, across)
@@ -94,12 +88,8 @@ def _layers(part: Part) -> tuple[list[list[Node]], list[list[Node]]]:
     for order in (layers, layers[::-1]) * SWEEPS + (layers,):
         for fixed, free in pairwise(order):
             rank = {node: (index + 0.5) / len(fixed) for index, node in enumerate(fixed)}
-            pull = {
-                node: fmean(
-                    [rank[other] for other in links[node] if other in rank] or [(i + 0.5) / len(free)]
-                )
-                for i, node in enumerate(free)
-            }
+            ranks = {node: [rank[other] for other in links[node] if other in rank] for node in free}
+            pull = {node: fmean(ranks[node] or [(i + 0.5) / len(free)]) for i, node in enumerate(free)}
             free.sort(key=pull.__getitem__)
     return layers, paths
 
@@ -125,9 +115,8 @@ def _arc(centres: list[Point], along: float, sideways: bool) -> Markup:
     for (start, side), (end, new_side) in pairwise(centres):
         start, end = start + along / 2, end - along / 2 - ARROW
         bend = (start + end) / 2
-        line += (
-            f"{'L' if line else 'M'}{at(start, side)}C{at(bend, side)}{at(bend, new_side)}{at(end, new_side)}"
-        )
+        curve = f"C{at(bend, side)}{at(bend, new_side)}{at(end, new_side)}"
+        line += f"{'L' if line else 'M'}{at(start, side)}{curve}"
     head = f"M{at(end + ARROW, new_side)}L{at(end, new_side - 3)}L{at(end, new_side + 3)}Z"
     return join(tag("path", d=line, fill="none", stroke=svg.SOFT), tag("path", d=head, fill=svg.SOFT))
 

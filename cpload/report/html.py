@@ -53,9 +53,8 @@ def _sections(result: Result) -> Iterator[tuple[str, Markup | None]]:
 
 
 def _verdict(verdict: summary.Verdict) -> Markup:
-    return tag(
-        "p", tag("b", verdict.word), " ", tag("span", verdict.sentence), class_=f"verdict {verdict.tone}"
-    )
+    word, tone, sentence = verdict
+    return tag("p", tag("b", word), " ", tag("span", sentence), class_=f"verdict {tone}")
 
 
 def _figure(fact: summary.Fact) -> Markup:
@@ -143,11 +142,8 @@ def _tool_list(scenario: Scenario, load: StationLoad, steps: Steps) -> Markup | 
     if private := [step for step, (_, operation) in enumerate(steps, 1) if operation.slots]:
         slots = sum(operation.slots for _, operation in steps)
         rows.append((tick, tag("i", "private tooling"), slots, _some(private)))
-    if not rows:
-        return None
-    return join(
-        tag("h3", "Tools to load"), table(("Loaded", "Tool", "Slots", "For steps"), rows, numeric={2})
-    )
+    header = ("Loaded", "Tool", "Slots", "For steps")
+    return join(tag("h3", "Tools to load"), table(header, rows, numeric={2})) if rows else None
 
 
 def _some(steps: list[int]) -> str:

@@ -35,12 +35,8 @@ def live_view(scenario: Scenario, objective: str, time_limit: float) -> Iterator
 
 class _View:
     def __init__(self, console: Console, scenario: Scenario, objective: str, time_limit: float) -> None:
-        self.console, self.scenario, self.objective, self.time_limit = (
-            console,
-            scenario,
-            objective,
-            time_limit,
-        )
+        self.console, self.scenario = console, scenario
+        self.objective, self.time_limit = objective, time_limit
         self.size = size(scenario)
         self.began = time.monotonic()
         self.paused = False  # a notice came: the solve's clock is not known until its next event
@@ -86,11 +82,8 @@ class _View:
 
     def _clock(self) -> Text:
         seconds = time.monotonic() - self.began
+        hint = ("   Ctrl-C keeps the best plan", "dim")
         if self.paused:
-            return Text.assemble(f"{seconds:.1f} s, with set-up", ("   Ctrl-C keeps the best plan", "dim"))
-        share = seconds / self.time_limit if self.time_limit else 1
-        return Text.assemble(
-            bar(share, 28, "cyan", is_fancy(self.console)),
-            f" {seconds:.1f} of {self.time_limit:g} s",
-            ("   Ctrl-C keeps the best plan", "dim"),
-        )
+            return Text.assemble(f"{seconds:.1f} s, with set-up", hint)
+        spent = bar(seconds / self.time_limit if self.time_limit else 1, 28, "cyan", is_fancy(self.console))
+        return Text.assemble(spent, f" {seconds:.1f} of {self.time_limit:g} s", hint)

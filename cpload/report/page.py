@@ -56,9 +56,8 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], numeric: C
     """`numeric` holds the indexes of the columns to align on the right."""
 
     def row(cells: Sequence[object], kind: str) -> Markup:
-        return tag(
-            "tr", (tag(kind, cell, class_="n" if i in numeric else None) for i, cell in enumerate(cells))
-        )
+        tags = (tag(kind, cell, class_="n" if i in numeric else None) for i, cell in enumerate(cells))
+        return tag("tr", tags)
 
     return tag("table", tag("thead", row(header, "th")), tag("tbody", (row(cells, "td") for cells in rows)))
 
@@ -71,7 +70,5 @@ def page(title: str, *body: object) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}"><link rel="icon" href="data:,">'
     )
     content = tag("main", tag("h1", title), body, tag("footer", f"Made by cpload {__version__}"))
-    document = tag(
-        "html", tag("head", head, tag("title", title), tag("style", style)), tag("body", content), lang="en"
-    )
-    return f"<!DOCTYPE html>\n{document}\n"
+    halves = tag("head", head, tag("title", title), tag("style", style)), tag("body", content)
+    return f"<!DOCTYPE html>\n{tag('html', halves, lang='en')}\n"

@@ -122,15 +122,12 @@ def verdict(result: Result, scope: str = "") -> Verdict:
         return Verdict("INFEASIBLE", "bad", f"It is proven that no {plan} meets every rule.")
     stop = "Interrupted. " if result.interrupted else ""
     if result.status == "unknown":
-        advice = "More time or another method may settle it."
-        return Verdict(
-            "NO PLAN", "warn", f"{stop}No plan was found, and no proof that there is none. {advice}"
-        )
+        outcome = "No plan was found, and no proof that there is none."
+        return Verdict("NO PLAN", "warn", f"{stop}{outcome} More time or another method may settle it.")
     if result.gap is None:
         return Verdict("FEASIBLE", "fair", f"{stop}A valid plan. No bound says how good it is.")
-    return Verdict(
-        "FEASIBLE", "fair", f"{stop}A valid plan, with a gap of {percent(result.gap)} to the bound."
-    )
+    gap = percent(result.gap)
+    return Verdict("FEASIBLE", "fair", f"{stop}A valid plan, with a gap of {gap} to the bound.")
 
 
 def moved(moves: Sequence[Move]) -> str:
@@ -158,10 +155,8 @@ def facts(result: Result) -> list[Fact]:
             base = f" of the mean {units.level_name.lower()}" if result.objective == "range" and gap else ""
             remark = f"on the {units.value_name.lower()}" if gap is None else f"gap {percent(gap)}{base}"
             found.append(Fact(name, units.value(bound), remark))
-    if result.value is not None and result.rules_value is not None and result.method != "rules":
-        found.append(
-            Fact("Paper's rules", units.value(result.rules_value), _gain(result, result.rules_value))
-        )
+    if result.value is not None and (rules := result.rules_value) is not None and result.method != "rules":
+        found.append(Fact("Paper's rules", units.value(rules), _gain(result, rules)))
     if result.plan and result.objective != "minimax" and not units.shares:
         highest = max(station.utilization for station in result.plan.stations)
         found.append(Fact("Cycle time", units.level(highest), "the highest load"))

@@ -78,9 +78,7 @@ class Axis:
             return [tick for p in powers for f in factors if self.low <= (tick := f * 10.0**p) <= self.high]
         rough = (self.high - self.low) / 7
         power = 10.0 ** math.floor(math.log10(rough))
-        step = max(
-            self.whole, next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
-        )
+        step = max(self.whole, next(power * f for f in (1, 2, 5, 10, 20) if power * f >= rough))
         return [k * step for k in range(math.ceil(self.low / step), math.floor(self.high / step + 1e-9) + 1)]
 
 
@@ -122,9 +120,8 @@ class Chart:
             y = self.y(tick)
             grid.append(tag("line", x1=self.left, x2=self.right, y1=y, y2=y, stroke=RULE))
             grid.append(label(self.left - 8, y, self.up.write(tick), "end", fill=SOFT))
-        grid += (
-            label(self.x(t), self.bottom + 14, self.across.write(t), fill=SOFT) for t in self.across.ticks()
-        )
+        for tick in self.across.ticks():
+            grid.append(label(self.x(tick), self.bottom + 14, self.across.write(tick), fill=SOFT))
         middle = (self.top + self.bottom) / 2
         titles = [
             label((self.left + self.right) / 2, self.height - 10, self.across.title, fill=SOFT),

@@ -73,6 +73,4 @@ def percent(share: float | None) -> str:
 
 
 def duration(seconds: float) -> str:
-    return (
-        f"{seconds:.2f} s" if 0.005 <= seconds < 10 else f"{seconds:,.1f} s" if seconds >= 10 else "<0.01 s"
-    )
+    return f"{seconds:,.1f} s" if seconds >= 10 else f"{seconds:.2f} s" if seconds >= 0.005 else "<0.01 s"
