@@ -20,15 +20,13 @@ def strongest(work: Sequence[int], capacity: int, count: int = 1) -> list[Resizi
     sizes = Counter(work)
     if SMALL * max(sizes) <= capacity or capacity <= 0:  # small things pack well
         return []
-    return sorted(
-        _resizings(sizes, capacity), key=lambda r: -sum(r[0][w] * n for w, n in sizes.items()) / r[1]
-    )[:count]
+    found = _resizings(sizes, capacity)
+    return sorted(found, key=lambda r: -sum(r[0][w] * n for w, n in sizes.items()) / r[1])[:count]
 
 
 def stations_needed(work: Sequence[int], capacity: int) -> int:
-    return max(
-        (-(-sum(map(new.__getitem__, work)) // room) for new, room in strongest(work, capacity)), default=1
-    )
+    needs = (-(-sum(map(new.__getitem__, work)) // room) for new, room in strongest(work, capacity))
+    return max(needs, default=1)
 
 
 def _multiples(work: int, least: int, capacity: int) -> int:
@@ -49,7 +47,5 @@ def _resizings(sizes: Counter[int], capacity: int) -> Iterator[Resizing]:
     for steps in range(1, MAX_STEPS + 1):
         # Round down to a step, and stretch (Fekete and Schepers).
         cut = {w: divmod(w * (steps + 1), capacity) for w in sizes}
-        yield (
-            {w: whole * (steps + 1 if rest else steps) for w, (whole, rest) in cut.items()},
-            steps * (steps + 1),
-        )
+        stretched = {w: whole * (steps + 1 if rest else steps) for w, (whole, rest) in cut.items()}
+        yield stretched, steps * (steps + 1)

@@ -69,9 +69,8 @@ class _Pass:
         turned_away = False
 
         def need(op: int) -> int:
-            return instance.slots[op] + sum(
-                [instance.tool_slots[t] for t in instance.tools[op] if t not in held]
-            )
+            missing = [instance.tool_slots[t] for t in instance.tools[op] if t not in held]
+            return instance.slots[op] + sum(missing)
 
         def key(op: int) -> float:
             # Unassigned requirements (rules 3 and 4) count a shared tool for each of its users.
@@ -82,10 +81,9 @@ class _Pass:
         queue += sorted((key(op), op) for op in self.ready)
         yield
         while queue:
-            index = bisect_left(queue, (-self.lead, -1))
-            if index == len(queue) or (
-                index and -self.lead - queue[index - 1][0] <= queue[index][0] + self.lead
-            ):
+            ideal = -self.lead
+            index = bisect_left(queue, (ideal, -1))
+            if index == len(queue) or (index and ideal - queue[index - 1][0] <= queue[index][0] - ideal):
                 index -= 1
             change, op = queue.pop(index)
             del keys[op]
@@ -93,11 +91,10 @@ class _Pass:
             # An operation that fails any of these tests fails it for the rest of this station.
             if used + slots > instance.magazine[station] or load + work[op] > instance.max_load[station]:
                 continue
-            if not instance.allowed[op] >> station & 1 or (
-                groups and not groups.isdisjoint(instance.groups[op])
-            ):
+            allowed = instance.allowed[op] >> station  # a bit for this station and each one after it
+            if not allowed & 1 or (groups and not groups.isdisjoint(instance.groups[op])):
                 continue
-            last_chance = not instance.allowed[op] >> station + 1
+            last_chance = allowed == 1
             if work[op] and load + work[op] / (2 if self.rule % 2 else 1) > target and not last_chance:
                 turned_away = True
                 continue

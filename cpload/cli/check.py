@@ -61,11 +61,8 @@ def _check_plan(request: Request, scenario: Scenario, path: str, reading: list[s
         value=float(plan.value) if plan.valid else None,
         nearest=None if plan.valid else plan,
     )
-    extra = {
-        "valid": plan.valid,
-        "violations": [asdict(violation) for violation in plan.violations],
-        "values": summary.values(plan),
-    }
+    violations = [asdict(violation) for violation in plan.violations]
+    extra = {"valid": plan.valid, "violations": violations, "values": summary.values(plan)}
     request.deliver(result, reading, summary.Addendum(extra), status=0 if plan.valid else BROKEN)
 
 
@@ -103,10 +100,6 @@ def _describe(scenario: Scenario, reading: list[str], cause: str | None) -> None
         facts.append(summary.Fact("Limit", units.level(scenario.limit), "on every station"))
     console = make_console()
     print_heading(console, scenario, reading)
-    if cause:
-        print_verdict(console, summary.Verdict("INFEASIBLE", "bad", summary.sentence(cause)))
-    else:
-        print_verdict(
-            console, summary.Verdict("VALID", "good", "The scenario is well formed. Solve it to find a plan.")
-        )
+    fine = summary.Verdict("VALID", "good", "The scenario is well formed. Solve it to find a plan.")
+    print_verdict(console, summary.Verdict("INFEASIBLE", "bad", summary.sentence(cause)) if cause else fine)
     print_facts(console, facts)

@@ -11,16 +11,14 @@ from cpload.cli.options import file_options, goal_options
 from cpload.solving.settings import METHODS
 from cpload.study.comparison import compare
 
+BEST_KNOWN = "A CSV of file, best_known, and stations or cycle_time. Without FILE, all its rows are run."
+
 
 @click.command("compare")
 @click.argument("files", nargs=-1, metavar="FILE...")
 @click.option("--methods", required=True, metavar="A,B,...", help=f"Any of {', '.join(METHODS)}.")
 @click.option("--seeds", type=click.IntRange(1), default=1, metavar="N", help="Runs of a method on a line.")
-@click.option(
-    "--best-known",
-    metavar="TABLE",
-    help="A CSV of file, best_known, and stations or cycle_time. Without FILE, all its rows are run.",
-)
+@click.option("--best-known", metavar="TABLE", help=BEST_KNOWN)
 @batch_options(time_limit=10)
 @goal_options
 @file_options

@@ -28,6 +28,7 @@ def _span(value: str) -> Range:
 
 
 span = partial(option, type=_span, metavar="LOW-HIGH")
+TIGHTNESS = "Magazines hold T of what a plan that ignores tools needs; lower is tighter.  [default: 0.8]"
 
 
 @click.command("generate")
@@ -52,12 +53,7 @@ span = partial(option, type=_span, metavar="LOW-HIGH")
 @option("--tools", type=int, metavar="T", help="Share T tools among the operations.")
 @span("--tools-each", help="Shared tools of an operation.  [default: 1-3]")
 @span("--tool-slots", help="Slots of a shared tool.  [default: 1-3]")
-@option(
-    "--tightness",
-    type=float,
-    metavar="T",
-    help="Magazines hold T of what a plan that ignores tools needs; lower is tighter.  [default: 0.8]",
-)
+@option("--tightness", type=float, metavar="T", help=TIGHTNESS)
 @option("--planted", is_flag=True, help="Hide a plan with every station at exactly U.")
 @option("--spare", type=float, metavar="R", help="Slots to spare in the hidden plan.  [default: 0.1]")
 @option("--plan", metavar="FILE", help="Write the hidden plan as .csv.")

@@ -225,9 +225,8 @@ def _json(value: Any, indent: str) -> str:
     if not isinstance(value, list):
         return _scalar(value)
     if value and isinstance(value[0], dict):
-        return (
-            "[\n" + ",\n".join(f"{indent}  {_json(item, indent + '  ')}" for item in value) + f"\n{indent}]"
-        )
+        rows = (f"{indent}  {_json(item, indent + '  ')}" for item in value)
+        return "[\n" + ",\n".join(rows) + f"\n{indent}]"
     return "[" + ", ".join(_json(item, indent) for item in value) + "]"
 
 

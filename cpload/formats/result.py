@@ -25,9 +25,8 @@ def read_result(text: str) -> dict[Key, str]:
                 raise InputError("the entry is incomplete", "Give it a part, an operation and a station.")
             part, operation, station = (label(as_names(row[field]), field) for field in _FIELDS)
             if (part, operation) in plan:
-                raise InputError(
-                    f"operation {show(operation)} of part {show(part)} is listed twice", "Remove one."
-                )
+                problem = f"operation {show(operation)} of part {show(part)} is listed twice"
+                raise InputError(problem, "Remove one.")
         except InputError as error:
             place = f"assignment no. {index + 1}"
             raise error.at(place).at(syntax.line_of(text, ".json", ("assignment", index))) from None

@@ -10,19 +10,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from cpload.base import values
 from cpload.base.errors import InputError, show, suggest
-from cpload.base.values import (
-    MAX_OPERATIONS,
-    MAX_STATIONS,
-    Number,
-    exact,
-    label,
-    listed,
-    repeated,
-    text,
-    total,
-    whole,
-)
+from cpload.base.values import Number, exact, label, listed, repeated, text, total, whole
 from cpload.goals import GOALS, OBJECTIVES
 from cpload.rules import RULES, readers
 
@@ -187,15 +177,10 @@ class Part:
         try:
             names = list(nx.lexicographical_topological_sort(graph, key=place.get))
         except nx.NetworkXUnfeasible:
-            knot = next(
-                group
-                for group in nx.strongly_connected_components(graph)
-                if len(group) > 1 or graph.has_edge(*[*group] * 2)
-            )
-            cycle = [
-                show(before)
-                for before, _ in nx.find_cycle(graph.subgraph(knot), min(knot, key=place.__getitem__))
-            ]
+            groups = nx.strongly_connected_components(graph)
+            knot = next(group for group in groups if len(group) > 1 or graph.has_edge(*[*group] * 2))
+            arcs = nx.find_cycle(graph.subgraph(knot), min(knot, key=place.__getitem__))
+            cycle = [show(before) for before, _ in arcs]
             path = " -> ".join([*(cycle if len(cycle) <= 20 else [*cycle[:18], "...", cycle[-1]]), cycle[0]])
             first = min(knot, key=lambda name: (show(name) != cycle[0], place[name]))
             raise self.fault(first, f"precedence has a cycle: {path}", "Remove one of these links.") from None
@@ -282,9 +267,7 @@ class Scenario:
 
     @cached_property
     def total_work(self) -> Fraction:
-        return sum(
-            (part.volume * total(op.time for op in part.operations) for part in self.parts), Fraction(0)
-        )
+        return total(part.volume * total(op.time for op in part.operations) for part in self.parts)
 
     @cached_property
     def mean_utilization(self) -> Fraction:
@@ -292,8 +275,8 @@ class Scenario:
 
     def _check_size(self) -> None:
         for what, count, most in (
-            ("stations", len(self.stations), MAX_STATIONS),
-            ("operations", self.operation_count, MAX_OPERATIONS),
+            ("stations", len(self.stations), values.MAX_STATIONS),
+            ("operations", self.operation_count, values.MAX_OPERATIONS),
         ):
             if count > most:
                 raise InputError(f"{count:,} {what} are above the limit of {most:,}", "Split the line.")

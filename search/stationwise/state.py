@@ -109,9 +109,8 @@ def line_of(instance: Instance, *, forward: bool) -> Line:
         [*own, *(tools + group for group in groups)]
         for own, groups in zip(instance.tools, instance.groups, strict=True)
     ]
-    plain = instance.objective == "minimax" and not (
-        instance.total_slots or instance.restricted or instance.apart
-    )
+    loads_only = not (instance.total_slots or instance.restricted or instance.apart)
+    plain = instance.objective == "minimax" and loads_only
     work = np.array(instance.work, np.int64)
     return Line(
         work,

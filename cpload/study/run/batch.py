@@ -46,8 +46,6 @@ def run_all(
                     done[run.key] = run
                     tell(run=run)
         except KeyboardInterrupt:
-            hint = (
-                "The same command goes on from here." if journal else "With --out runs.csv it could resume."
-            )
-            tell(f"Interrupted after {len(done):,} of {total}. {hint}")
+            hint = "The same command goes on from here" if journal else "With --out runs.csv it could resume"
+            tell(f"Interrupted after {len(done):,} of {total}. {hint}.")
     return [done[job.blank.key] for job in jobs if job.blank.key in done]
