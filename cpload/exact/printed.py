@@ -1,15 +1,20 @@
 """The baseline: the formulation as printed, in stock CP-SAT, with no hint, bound or cut."""
 
+from __future__ import annotations
+
 from collections.abc import Generator, Iterator
 from random import Random
+from typing import TYPE_CHECKING
 
 from cpload.exact import sat
 from cpload.goals import GOALS
 from cpload.model.formulation import Formulation, Loads, terms_in
 from cpload.rules import stating
-from cpload.solving.encode import Encoding
 from search.board import INFEASIBLE, Board
 from search.scope import Scope
+
+if TYPE_CHECKING:
+    from cpload.solving.encode import Encoding
 
 
 def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iterator[None]:
