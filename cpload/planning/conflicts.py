@@ -8,6 +8,7 @@ from cpload.base.words import count
 from cpload.model.edit import Edit
 from cpload.model.plan import Assignment
 from cpload.model.scenario import Operation, Scenario
+from cpload.planning.lines import SCOPE, enough, extended, room
 from cpload.planning.session import Session
 from cpload.rules import RULES
 from cpload.rules.rule import Fact
@@ -15,6 +16,7 @@ from cpload.solving.causes import shortfall
 
 PROBE_SHARE = 0.15  # of the time that is left
 FEW_FACTS = 40
+LENGTH = Fact("length")  # the line has no further stations like its last
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,13 @@ def find_conflict(session: Session, cause: str | None) -> Conflict:
     if cause and takes_whole_line(scenario, cause):
         return Conflict((cause,), False, scenario)
     shrinking = _Shrinking(session)
-    with session.interruptible():
+    with session.step("the narrowing of the conflict"):
         shrinking.run()
+        shrinking.drop_length()
     line = restricted(scenario, shrinking.kept)
-    moves = session.settings.max_moves if Fact("moves") in shrinking.kept else None
-    return Conflict(
-        tuple(_statements(line, moves, session.start or {})), shrinking.kept <= shrinking.needed, line
-    )
+    facts = [*_statements(line, shrinking.moves(shrinking.kept), session.start or {})]
+    facts += [f"the line has {count(len(line.stations), 'station')}"] * (LENGTH in shrinking.kept)
+    return Conflict(tuple(facts), shrinking.kept <= shrinking.needed, line)
 
 
 class _Shrinking:
@@ -55,7 +57,7 @@ class _Shrinking:
         self.facts = [Fact("moves")] * (session.settings.max_moves is not None) + [
             *facts_of(session.scenario)
         ]
-        self.kept = set(self.facts)
+        self.kept = {*self.facts, LENGTH}
         self.needed: set[Fact] = set()
         tooled = any(fact.kind == "magazine" for fact in self.facts)
         packing = session.settings.method == "auto" and not tooled and len(self.facts) > FEW_FACTS
@@ -76,6 +78,26 @@ class _Shrinking:
                         self._drop(facts[first : first + batch], share)
                     batch *= batch > 1
 
+    def drop_length(self) -> None:
+        """The number of stations is no part of a conflict that a line of any length would have."""
+        session, line = self.session, restricted(self.session.scenario, self.kept)
+        ample = enough(line, session.start)
+        for more in dict.fromkeys((min(1, room(line)), min(ample, room(line)))):
+            if not session.remaining:
+                return
+            longer = extended(line, more, line.stations[-1])
+            result = session.probe(
+                longer, session.remaining, method=self.method, max_moves=self.moves(self.kept)
+            )
+            if result.plan:
+                self.needed.add(LENGTH)
+                return
+            if result.status == "infeasible" and more == ample and SCOPE.proves(line):
+                self.kept.remove(LENGTH)
+
+    def moves(self, facts: set[Fact]) -> int | None:
+        return self.session.settings.max_moves if Fact("moves") in facts else None
+
     def _open(self, kind: str) -> list[Fact]:
         return [
             fact for fact in self.facts if fact.kind == kind and fact in self.kept and fact not in self.needed
@@ -88,13 +110,12 @@ class _Shrinking:
         rest = self.kept.difference(facts)
         status = "feasible"
         if any(fact.kind == "operation" for fact in rest):
-            moves = session.settings.max_moves if Fact("moves") in rest else None
             seconds = max(share * session.remaining, 0.25)
             status = session.probe(
-                restricted(session.scenario, rest), seconds, method=self.method, max_moves=moves
+                restricted(session.scenario, rest), seconds, method=self.method, max_moves=self.moves(rest)
             ).status
         if status == "infeasible":
-            self.kept = rest & {Fact("moves"), *facts_of(session.scenario, rest)}
+            self.kept = rest & {Fact("moves"), LENGTH, *facts_of(session.scenario, rest)}
         elif status != "unknown" and len(facts) == 1:
             self.needed.update(facts)
 
@@ -133,4 +154,3 @@ def _statements(line: Scenario, max_moves: int | None, start: Assignment) -> Ite
     yield from (statement for rule in RULES for statement in rule.statements(line))
     if max_moves is not None:
         yield f"at most {count(max_moves, 'operation')} may move from the start plan"
-    yield f"the line has {count(len(line.stations), 'station')}"

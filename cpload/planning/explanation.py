@@ -63,16 +63,20 @@ def _explain(session: Session, result: Result, earlier: float) -> Explanation:
     conflict, proven = None, result.status == "infeasible"
     shrinks = proven and not takes_whole_line(session.scenario, result.cause)
     seconds = session.remaining * (REPAIR_SHARE if shrinks else 1)
-    repairs = () if result.plan else find_repairs(session, seconds, result.nearest)
+    repairs: tuple[Repair, ...] = ()
+    if not result.plan:
+        with session.step("the search for a repair"):
+            repairs = find_repairs(session, seconds, result.nearest)
     if repairs and not repairs[0].change:  # a probe came upon a plan that needs no repair
         plan = repairs[0].plan
         gap = gap_between(result.scenario, plan.value, result.bound)
         found = {"status": "feasible", "value": float(plan.value), "gap": gap, "nearest": None}
         return Explanation(session.close(result, **found, **session.with_plan(result.scenario, plan)))
-    if proven:
-        conflict = find_conflict(session, result.cause)
-    elif not result.plan:
-        result = _nearer(result, repairs)
+    with session.step("the explanation"):
+        if proven:
+            conflict = find_conflict(session, result.cause)
+        elif not result.plan:
+            result = _nearer(result, repairs)
     return Explanation(session.close(result, seconds=earlier + session.seconds), conflict, repairs)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from random import Random
 from typing import Any
 
@@ -23,6 +24,9 @@ from search.board import INFEASIBLE, Board
 TOLERANCE = 0.01  # the gap to the best row that is worth giving up for larger pools
 LEAST_SECONDS = 1e-4  # for each operation; a shorter solve gets nowhere
 SLICES = 10  # of the time limit for each row; a split's slice doubles with each try
+
+Cost = Fraction | float
+"""A value or a bound, signed so that lower is better. It is exact: only an infinite one is a float."""
 
 
 @dataclass(frozen=True)
@@ -69,26 +73,34 @@ def group(scenario: Scenario, **options: Any) -> Grouping:
     if session.start is not None:
         raise InputError("grouping makes new stations, so a start plan does not apply", "Leave out --start.")
     search = _Search(session)
-    with session.interruptible():
+    with session.step("the search for splits"):
         search.run()
-    return search.grouping()
+    grouping = search.grouping()
+    session.raise_unless(grouping.result.status != "unknown")
+    return grouping
 
 
 class _Beaten(Exception):
     """A split's bound shows that it cannot improve on its row."""
 
 
+def _sizes(split: Split) -> Split:
+    return tuple(sorted(split))
+
+
 class _Row:
-    """One number of stations. Values and bounds are signed here, so that lower is better."""
+    """One number of stations."""
 
     def __init__(self, stations: int, machines: Machines) -> None:
-        self.stations, self.cost = stations, math.inf
+        self.stations = stations
+        self.cost: Cost = math.inf
         self.best: tuple[Split, Result] | None = None
         self.aim = machines.apportion([1] * stations)  # the split that looks the most promising
-        self.floors: dict[Split, float] = {}  # a bound for each split that is known of
+        self.floors: dict[Split, Cost] = {}  # a bound for each split that is known of
         self.listed = False  # whether those are all the splits
         self.too_few = False  # whether the tools are proven not to fit
         self.tries: Counter[Split] = Counter()
+        self.spent: set[Split] = set()  # those of which another try would tell no more
         self.turns = 0
 
 
@@ -97,17 +109,17 @@ class _Search:
         self.session, self.scenario = session, session.scenario
         self.machines = Machines(self.scenario)
         self.sign = GOALS[self.scenario.objective].sign
-        self.provable, best = (
-            SCOPE.proves(self.scenario),
-            ideal(self.scenario),
-        )  # else splits are not compared
-        self.ideal = -math.inf if best is None else self.sign * float(best)
+        self.provable = SCOPE.proves(self.scenario)  # else splits are not compared
+        self.ideal = -math.inf if (best := ideal(self.scenario)) is None else self.sign * best
         self.rows = [_Row(stations, self.machines) for stations in range(1, self.machines.count + 1)]
         share = session.settings.time_limit / (SLICES * len(self.rows))
         self.slice = max(share, LEAST_SECONDS * self.scenario.operation_count)
         one_pass = session.settings.method in ("rules", "h1", "h2", "h3", "h4")
         self.again = not (one_pass or session.settings.iterations)  # whether a split gets a second try
-        self._averages: dict[Split, float] = {}
+        self._averages: dict[Split, Cost] = {}
+        self._steps: dict[
+            Split, Fraction
+        ] = {}  # of which every cost is a multiple, unless numbers are rounded
 
     def run(self) -> None:
         """The open rows take turns, from the most stations down, since those have a plan soonest."""
@@ -120,18 +132,18 @@ class _Search:
                 if row.best is None and not row.turns & (row.turns - 1):
                     self._fit_tools(row)
                 worthwhile = row.best or self.scenario.limit or not (self.again and self.provable)
-                if worthwhile and self._open(row) and self.session.remaining:
+                if worthwhile and self._open(row) and self._candidates(row) and self.session.remaining:
                     self._try(row, self._choose(row))
                 row.turns += 1
 
-    def _bound(self, row: _Row) -> float:
+    def _bound(self, row: _Row) -> Cost:
         if row.too_few:
             return math.inf
         return min(row.cost, min(row.floors.values()) if row.listed and self.provable else self.ideal)
 
     def _candidates(self, row: _Row) -> list[Split]:
         """Splits that may yet be better."""
-        return [s for s, floor in row.floors.items() if floor < row.cost and (self.again or not row.tries[s])]
+        return [s for s, floor in row.floors.items() if floor < row.cost and s not in row.spent]
 
     def _open(self, row: _Row) -> bool:
         if row.too_few or self._bound(row) >= row.cost:
@@ -141,10 +153,20 @@ class _Search:
         return not row.turns or bool(self._candidates(row))
 
     def _gap(self, row: _Row) -> float | None:
-        return gap_between(self.scenario, self.sign * row.cost, self._shown(self._bound(row)))
+        bound = self._bound(row)
+        return (
+            gap_between(self.scenario, self.sign * row.cost, self.sign * bound)
+            if math.isfinite(bound)
+            else None
+        )
 
-    def _shown(self, bound: float) -> float | None:
-        return self.sign * bound if math.isfinite(bound) else None
+    def _shown(self, bound: Cost) -> float | None:
+        return float(self.sign * bound) if math.isfinite(bound) else None
+
+    def _floor(self, split: Split, bound: float) -> Fraction:
+        """What a solve's bound proves, given that it was rounded to a float, perhaps upwards."""
+        floor, step = Fraction(math.nextafter(self.sign * bound, -math.inf)), self._steps.get(_sizes(split))
+        return math.ceil(floor / step) * step if step else floor
 
     def _list(self, row: _Row) -> None:
         splits = self.machines.every_split(row.stations)
@@ -154,16 +176,18 @@ class _Search:
     def _add(self, row: _Row, splits: list[Split]) -> None:
         """Begin with the bound from the total work, which does not depend on the order of the pools."""
         for split in splits:
-            if (sizes := tuple(sorted(split))) not in self._averages:
+            if (sizes := _sizes(split)) not in self._averages:
                 if not self.session.remaining:
                     return
                 encoding = Encoding(self.machines.line(sizes))
+                if not encoding.error or encoding.goal.counts:
+                    self._steps[sizes] = abs(encoding.value(1))
                 board = Board(encoding.instance, math.inf)
                 list(bounds.averages(board, Random(0)))
                 if board.bound is None or board.bound == INFEASIBLE:
                     self._averages[sizes] = -math.inf if board.bound is None else math.inf
                 else:
-                    self._averages[sizes] = self.sign * float(encoding.bound(board.bound))
+                    self._averages[sizes] = self.sign * encoding.bound(board.bound)
             row.floors.setdefault(split, max(self.ideal, self._averages[sizes]))
 
     def _fit_tools(self, row: _Row) -> None:
@@ -188,7 +212,7 @@ class _Search:
         if row.best and row.best[0] in candidates and row.turns % 3 == 2:
             return row.best[0]
 
-        def rank(split: Split) -> tuple[float, ...]:
+        def rank(split: Split) -> tuple[Cost, ...]:
             distance = sum(abs(machines - aimed) for machines, aimed in zip(split, row.aim, strict=True))
             return row.tries[split] + distance / 2.5, row.floors[split]
 
@@ -196,7 +220,7 @@ class _Search:
 
     def _try(self, row: _Row, split: Split, start: Assignment | None = None) -> None:
         def watch(event: Progress) -> None:
-            if event.bound is not None and self.sign * event.bound >= row.cost:
+            if event.bound is not None and self._floor(split, event.bound) >= row.cost:
                 raise _Beaten
 
         if row.best and row.best[0] == split:
@@ -209,13 +233,16 @@ class _Search:
         except _Beaten:
             row.floors[split] = row.cost
             return
-        if result.status == "infeasible":
-            row.floors[split] = math.inf
+        cost = self.sign * result.plan.value if result.plan else math.inf
+        if result.status in ("optimal", "infeasible"):
+            row.floors[split] = cost
         elif result.bound is not None:
-            row.floors[split] = max(row.floors.get(split, self.ideal), self.sign * result.bound)
-        if result.value is not None and self.sign * result.value < row.cost:
+            row.floors[split] = max(row.floors.get(split, self.ideal), self._floor(split, result.bound))
+        if not self.again or (_sizes(split) not in self._steps and result.seconds < seconds / 2):
+            row.spent.add(split)  # on rounded numbers, a solve ends early without a proof
+        if cost < row.cost:
             record = min(other.cost for other in self.rows)
-            row.best, row.cost = (split, result), self.sign * result.value
+            row.best, row.cost = (split, result), cost
             self._steer(row, result)
             if row.cost < record:
                 bound = self._shown(self.ideal)
@@ -234,7 +261,8 @@ class _Search:
         options = tuple(map(self._option, self.rows))
         top = self.sign * min(row.cost for row in self.rows)
         for option in options:
-            if option.split and (gap_between(self.scenario, option.result.value, top) or 0) <= TOLERANCE:
+            plan = option.result.plan
+            if plan and (gap_between(self.scenario, plan.value, top) or 0) <= TOLERANCE:
                 note = f"The status and the best bound hold for all splits into {option.stations} stations."
                 notes = (note,) if 1 < option.stations < len(options) else ()
                 return Grouping(options, option, replace(option.result, notes=notes + option.result.notes))

@@ -1,8 +1,12 @@
 """The same parts on a longer or a shorter line."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count as numbers
+from itertools import islice
 
+from cpload.base.values import MAX_STATIONS
+from cpload.model.plan import Assignment
 from cpload.model.scenario import Operation, Part, Scenario, Station
 from search.scope import BALANCES, Scope
 
@@ -16,11 +20,24 @@ SCOPE = Scope(
 
 def extended(scenario: Scenario, more: int, like: Station) -> Scenario:
     """With copies of a station at the end. An operation that lists its stations does not gain them."""
-    taken = {station.name for station in scenario.stations}
-    names = (name for number in numbers(len(taken) + 1) if (name := f"M{number}") not in taken)
-    return scenario.replace(
-        stations=[*scenario.stations, *(replace(like, name=next(names)) for _ in range(more))]
-    )
+    added = (replace(like, name=name) for name in islice(_new_names(scenario), more))
+    return scenario.replace(stations=[*scenario.stations, *added])
+
+
+def enough(scenario: Scenario, start: Assignment | None) -> int:
+    """So many more stations are as good as any number: one an operation, after the start plan's last."""
+    named, names = set((start or {}).values()), islice(_new_names(scenario), room(scenario))
+    return scenario.operation_count + max((n for n, name in enumerate(names, 1) if name in named), default=0)
+
+
+def room(scenario: Scenario) -> int:
+    """How many more stations a line may have."""
+    return MAX_STATIONS - len(scenario.stations)
+
+
+def _new_names(scenario: Scenario) -> Iterator[str]:
+    taken = scenario.position
+    return (name for number in numbers(len(taken) + 1) if (name := f"M{number}") not in taken)
 
 
 def shortened(scenario: Scenario, count: int) -> Scenario:

@@ -3,16 +3,17 @@
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from cpload.base.errors import show
-from cpload.base.values import MAX_STATIONS
+from cpload.base.values import MAX_COUNT
 from cpload.base.words import count
 from cpload.model.edit import Edit
 from cpload.model.plan import Assignment, Places, Plan, check
 from cpload.model.scenario import Scenario
 from cpload.planning.conflicts import facts_of
-from cpload.planning.lines import extended
+from cpload.planning.lines import extended, room
 from cpload.planning.session import FEW_OPERATIONS, Session
 from cpload.rules import RULES
 from cpload.rules.rule import MAX_LISTED, Capacity, Fact, Rule, below
@@ -45,13 +46,16 @@ def find_repairs(session: Session, seconds: float, nearest: Plan | None) -> tupl
     starts += [_Change({rule: amounts}) for rule, amounts in reversed([*loosest.eased.items()])]
     starts = [start for start in starts if start != _Change()]
     end = time.monotonic() + seconds
-    with session.interruptible():
+    step = partial(session.step, "the search for a repair")
+    with step():
         search.allow((end - time.monotonic()) / (len(starts) + 2))
         search.lengthen(_Change())
-        for done, start in enumerate(starts):
+    for done, start in enumerate(starts):
+        with step():
             search.allow((end - time.monotonic()) / (len(starts) - done))
             search.tighten(start, search.least_excess(start, nearest))
-        if not search.found:
+    if not search.found:
+        with step():
             search.allow(max(end - time.monotonic(), session.remaining / 2))
             search.lengthen(loosest)
     found = sorted(search.found.values(), key=lambda pair: _size(pair[0]))
@@ -81,7 +85,7 @@ class _Search:
 
     def lengthen(self, change: _Change) -> None:
         """Add twice as many stations each time, until that helps."""
-        most = min(self.scenario.operation_count, MAX_STATIONS - len(self.scenario.stations))
+        most = min(self.scenario.operation_count, room(self.scenario))
         more = int(change == _Change())
         while (
             more <= most and not self.tighten(replace(change, stations=more)) and more < most and self._time()
@@ -91,11 +95,13 @@ class _Search:
     def least_excess(self, change: _Change, nearest: Plan | None) -> Assignment | None:
         """A plan that only the eased rule forbids. Failing to find a plan, `ga` makes that excess small."""
         settings, eased = self.session.settings, {rule.name for rule in change.eased if not rule.eased_by}
-        if not eased or settings.max_moves is not None:
+        if not eased or settings.max_moves is not None or self.session.interrupted:
             return None
         if nearest is None and settings.method == "auto" and self.scenario.operation_count > FEW_OPERATIONS:
             nearest = self.session.probe(self.scenario, self._time() / 3, method="ga").nearest
-        return nearest.assignment if nearest and {v.rule for v in nearest.violations} == eased else None
+        if nearest is None or any(load.slots_used > MAX_COUNT for load in nearest.stations):
+            return None  # no magazine may be that large
+        return nearest.assignment if {v.rule for v in nearest.violations} == eased else None
 
     def tighten(self, change: _Change, known: Assignment | None = None) -> bool:
         """If the change gives a plan, go on to ever smaller ones that do. One plan may be known."""
@@ -180,7 +186,8 @@ class _Search:
 def _size(change: _Change) -> tuple[Any, ...]:
     """A new station is the largest change, then a lifted rule, then an eased one, and last more moves."""
     eased = {rule.name: sum(amounts.values()) for rule, amounts in change.eased.items()}
-    return change.stations, len(change.lifted), *(eased.get(rule.name, 0) for rule in reversed(RULES))
+    amounts = (eased.get(rule.name, 0) for rule in reversed(RULES))
+    return change.stations, len(change.lifted), *amounts, change.moves or 0
 
 
 def _apply(scenario: Scenario, change: _Change) -> Scenario:

@@ -43,7 +43,9 @@ class Session:
         changes = {key: value for key, value in goal.items() if value is not None}
         self.scenario = scenario.replace(**changes) if changes else scenario
         self.start = start
-        self.listener: Listener = progress or (lambda event: None)
+        self._progress = progress
+        self._callers_error: Exception | None = None
+        self.errors: dict[str, Exception] = {}  # by the step that each one ended
         self.trace: list[Progress] = []
         self.interrupted = False
 
@@ -54,6 +56,30 @@ class Session:
     @property
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.settings.time_limit - self.seconds)
+
+    def listener(self, event: Progress) -> None:
+        try:
+            if self._progress:
+                self._progress(event)
+        except Exception as error:
+            self._callers_error = error
+            raise
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        """Ctrl-C or an internal error ends the block, and leaves what is in hand for the answer."""
+        try:
+            with self.interruptible():
+                yield
+        except Exception as error:
+            if error is self._callers_error:
+                raise
+            self.errors.setdefault(name, error)
+
+    def raise_unless(self, answered: bool) -> None:
+        """With no answer to save, an error must not pass for a lack of time."""
+        if self.errors and not answered:
+            raise next(iter(self.errors.values()))
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -106,7 +132,9 @@ class Session:
             "seconds": self.seconds,
             "interrupted": self.interrupted,
         }
-        return replace(result, **whole | changes)
+        result = replace(result, **whole | changes)
+        ended = (f"An internal error ended {name} early: {error!r}" for name, error in self.errors.items())
+        return replace(result, notes=(*result.notes, *ended))
 
     def with_plan(self, scenario: Scenario, plan: Plan) -> dict[str, Any]:
         """The fields of a result that hold a plan, and what it changes against the start plan."""

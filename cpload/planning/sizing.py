@@ -5,9 +5,10 @@ from typing import Any
 
 from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_STATIONS
+from cpload.base.words import count as counted
 from cpload.model.plan import Assignment, Plan, check
 from cpload.model.scenario import Scenario
-from cpload.planning.lines import SCOPE, extended, shortened
+from cpload.planning.lines import SCOPE, enough, extended, room, shortened
 from cpload.planning.session import Session
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
@@ -28,16 +29,19 @@ def size(scenario: Scenario, **options: Any) -> Result:
     is the line of that length, and its plan is levelled under the scenario's objective.
     """
     session = Session(scenario, **options)
-    sizing = _Sizing(session, _longest(session.scenario))
-    with session.interruptible():
+    sizing = _Sizing(session, _longest(session.scenario, session.start))
+    with session.step("the search for fewer stations"):
         sizing.begin()
         sizing.try_own_length()
         sizing.shorten()
+    with session.step("the levelling"):
         sizing.level()
-    return sizing.result()
+    result = sizing.result()
+    session.raise_unless(result.status != "unknown")
+    return result
 
 
-def _longest(scenario: Scenario) -> Scenario:
+def _longest(scenario: Scenario, start: Assignment | None) -> Scenario:
     """A line so long that if it has no plan, no line has: each operation could have a new station."""
     first = scenario.stations[0]
     for other in scenario.stations:
@@ -56,7 +60,7 @@ def _longest(scenario: Scenario) -> Scenario:
         raise InputError(
             "sizing needs the time that a station has", "Give the period or cycle time, with --period."
         )
-    more = min(scenario.operation_count, MAX_STATIONS - len(scenario.stations))
+    more = min(enough(scenario, start), room(scenario))
     return extended(scenario.replace(max_utilization=scenario.max_utilization or 1), more, first)
 
 
@@ -72,6 +76,8 @@ class _Sizing:
         self.best: tuple[Scenario, Plan] | None = None
         self.failure = session.blank(longest)
         self.levelled: Result | None = None
+        moves = session.settings.max_moves
+        self.proviso = "" if moves is None else f" with at most {counted(moves, 'move')}"
 
     @property
     def count(self) -> int:
@@ -114,7 +120,7 @@ class _Sizing:
     def _probe(self, count: int, seconds: float) -> Result:
         result = self.session.probe(shortened(self.longest, count), seconds)
         if result.plan:
-            self._keep(result.assignment, result.trace[-1].source)
+            self._keep(result.assignment, result.trace[-1].source if result.trace else "start")
         elif result.status == "infeasible" and self.provable:
             self.bound = count + 1
             self._report("proof")
@@ -154,7 +160,8 @@ class _Sizing:
         line, plan = self.best
         level = self.levelled
         settled = level and level.status == "optimal" and level.scenario == line
-        claim = "and that is proven best" if settled else "as far as the time allowed"
+        claim = f"and that is proven best{self.proviso}" if settled else "as far as the time allowed"
+        scope = [f"The status and the best bound hold for plans{self.proviso}."] * bool(self.proviso)
         return session.close(
             session.blank(line),
             **common,
@@ -163,18 +170,21 @@ class _Sizing:
             bound=self.bound,
             gap=self._gap(),
             **session.with_plan(line, plan),
-            notes=(f"The stations are levelled under {line.objective}, {claim}.",),
+            notes=(*scope, f"The stations are levelled under {line.objective}, {claim}."),
         )
 
     def _no_plan(self, common: dict[str, Any]) -> Result:
         line = self.session.scenario.replace(max_utilization=self.longest.max_utilization)
-        result = self.session.close(self.failure, scenario=line, **common)
         if self.bound < self.count:
-            return replace(result, bound=self.bound)
-        if len(self.position) == len(line.stations) + line.operation_count:
-            return replace(result, status="infeasible", notes=("No number of such stations will do.",))
-        note = f"No line of up to {MAX_STATIONS:,} such stations will do, and that is the most there can be."
-        return replace(result, status="infeasible", notes=(note,))
+            notes = self.failure.notes or (f"The best bound holds for plans{self.proviso}.",) * bool(
+                self.proviso
+            )
+            return self.session.close(self.failure, scenario=line, bound=self.bound, notes=notes, **common)
+        note = f"No number of such stations will do{self.proviso}."
+        if enough(line, self.session.start) > room(line):
+            most = f"No line of up to {MAX_STATIONS:,} such stations will do{self.proviso}"
+            note = f"{most}, and that is the most there can be."
+        return self.session.close(self.failure, scenario=line, status="infeasible", notes=(note,), **common)
 
     def _keep(self, assignment: Assignment, source: str, *, or_equal: bool = False) -> None:
         """Take a plan if it is valid and shorter, once its empty stations are closed where they may be."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import chain, combinations, count, pairwise
 
 from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_STATIONS
@@ -27,9 +27,14 @@ class Machines:
         self.ordered = any(part.arcs for part in scenario.parts)  # else the order of the stations is idle
 
     def line(self, split: Split) -> Scenario:
-        stations, first = [], 0
+        """A pool is named after its first and last machine, and gets a number if that name is taken."""
+        stations, first, taken = [], 0, set(self.names)
         for machines in split:
-            name = self.names[first] + (f"-{self.names[first + machines - 1]}" if machines > 1 else "")
+            name = self.names[first]
+            if machines > 1:
+                span = f"{name}-{self.names[first + machines - 1]}"
+                choices = chain([span], (f"{span} ({number})" for number in count(2)))
+                taken.add(name := next(choice for choice in choices if choice not in taken))
             stations.append(Station(name, self.first.slots, machines=machines, period=self.first.period))
             first += machines
         return self.scenario.replace(stations=stations)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from cpload.base.linear import Rational, Row
-from cpload.base.values import optional, positive
+from cpload.base.values import LARGEST, optional, positive
 from cpload.base.words import count
 from cpload.rules.rule import Capacity, Fact, Field
 
@@ -88,9 +88,9 @@ class Utilization(Capacity):
             yield f"no station may be above max_utilization {float(line.limit):.10g}"
 
     def ample(self, line: Scenario) -> dict[str, Fraction]:
-        """The amount is the new limit."""
+        """The amount is the new limit, as far as a scenario can hold it."""
         everything = line.total_work / min(map(line.available, line.stations))
-        return {"": _round_up(line.limit + everything)} if line.limit else {}
+        return {"": _round_up(min(line.limit + everything, Fraction(LARGEST)))} if line.limit else {}
 
     def needed(self, line: Scenario, plan: Plan) -> dict[str, Fraction]:
         peak = max(load.utilization for load in plan.stations)

@@ -5,15 +5,18 @@ import cpload.planning.session
 
 @pytest.fixture
 def interrupt(monkeypatch):
-    """interrupt(n) presses Ctrl-C as the nth solve of a question begins. Returns the solves begun."""
+    """interrupt(n) presses Ctrl-C as the nth solve of a question begins, or raises another error.
 
-    def arm(count):
+    Returns the solves begun.
+    """
+
+    def arm(count, error=KeyboardInterrupt):
         solve, begun = cpload.planning.session.solve, []
 
         def counted(scenario, **options):
             begun.append(scenario)
             if len(begun) == count:
-                raise KeyboardInterrupt
+                raise error
             return solve(scenario, **options)
 
         monkeypatch.setattr(cpload.planning.session, "solve", counted)

@@ -1,3 +1,4 @@
+import pytest
 from tiny import moved, random_start, tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station, check, explain
@@ -75,3 +76,30 @@ def test_ctrl_c_leaves_a_true_but_larger_conflict(interrupt):
     answer = explain(squeezed(), **QUICK)
     assert answer.result.interrupted and answer.result.status == "infeasible" and len(begun) == 2
     assert not answer.conflict.minimal and not has_plan(answer.conflict.scenario)
+
+
+def test_the_number_of_stations_is_named_only_where_more_would_help():
+    crossed = [Part("P", [Operation("a", 1, stations=["M2"]), Operation("b", 1, stations=["M1"])])]
+    conflict = explain(squeezed().replace(parts=crossed), **QUICK).conflict
+    assert conflict.minimal and len(conflict.facts) == 2
+    conflict = explain(squeezed(), **QUICK).conflict
+    assert conflict.minimal and conflict.facts[-1] == "the line has 2 stations"
+
+
+@pytest.mark.parametrize(("volume", "repairs"), [(1, ["raise max_utilization to 1e+15"]), (2, [])])
+def test_a_repair_stays_within_what_a_scenario_can_hold(volume, repairs):
+    line = Scenario([Station("M1")], [Part("P", [Operation("a", 10**15)], volume=volume)], max_utilization=1)
+    answer = explain(line, **QUICK)
+    assert (answer.result.status, answer.result.notes) == ("infeasible", ())
+    assert [repair.change for repair in answer.repairs] == repairs
+
+
+def test_an_error_in_any_later_solve_keeps_the_proof(interrupt, monkeypatch):
+    solves = interrupt(0)
+    explain(squeezed(), **QUICK)
+    for failing in (2, len(solves) // 2, len(solves)):
+        monkeypatch.undo()
+        interrupt(failing, ZeroDivisionError)
+        answer = explain(squeezed(), **QUICK)
+        assert answer.result.status == "infeasible" and "ZeroDivisionError" in answer.result.notes[-1]
+        assert answer.repairs and not has_plan(answer.conflict.scenario)

@@ -85,3 +85,28 @@ def test_machines_that_differ_are_refused():
             group(bad)
     with pytest.raises(InputError, match="--start"):
         group(line, start={})
+
+
+def test_a_difference_that_no_float_shows_is_not_proven_away():
+    operations = [Operation(f"o{n}", f"1.{n:020}") for n in range(1, 5)]
+    one, two = group(Scenario([Station("M1"), Station("M2")], [Part("P", operations)]), **QUICK).options
+    assert one.result.status == "optimal"
+    assert two.result.status == "feasible" and two.result.gap > 0
+
+
+def test_a_pool_never_takes_a_name_in_use():
+    def named(*names):
+        return lopsided(2).replace(stations=[Station(name) for name in names])
+
+    assert group(named("A", "B", "A-B"), **QUICK).recommended.split == (3,)
+    pooled = splits.Machines(named("A", "B-C", "A-B", "C")).line((2, 2))
+    assert list(pooled.position) == ["A-B-C", "A-B-C (2)"]
+
+
+def test_an_error_keeps_the_rows_in_hand_and_is_raised_without_one(interrupt):
+    interrupt(3, ZeroDivisionError)
+    result = group(lopsided(4), **QUICK).result
+    assert result.plan.valid and "ZeroDivisionError" in result.notes[-1]
+    interrupt(1, ZeroDivisionError)
+    with pytest.raises(ZeroDivisionError):
+        group(lopsided(4), **QUICK)

@@ -88,3 +88,31 @@ def test_without_a_first_plan_it_tries_the_line_as_it_is(interrupt):
     line = Scenario([Station("M1"), Station("M2")], [Part("P", operations)], period=10)
     begun = interrupt(2)
     assert size(line, **QUICK).value == 2 and len(begun[0].stations) == 2
+
+
+def test_under_a_limit_on_moves_every_claim_says_so():
+    line = loose([5, 5, 5], 10).replace(stations=[Station(f"M{k + 1}") for k in range(3)])
+
+    def frozen(*stations):
+        return size(
+            line, start={("P", f"o{n}"): name for n, name in enumerate(stations)}, max_moves=0, **QUICK
+        )
+
+    assert frozen("M1", "M1", "M1").notes == ("No number of such stations will do with at most 0 moves.",)
+    spread = frozen("M1", "M2", "M3")
+    assert spread.value == 3 and ["at most 0 moves" in note for note in spread.notes] == [True, True]
+    assert frozen("M1", "M2", "M12").value == 12
+
+
+def test_an_error_keeps_the_plan_in_hand_and_is_raised_without_one(interrupt):
+    interrupt(1, ZeroDivisionError)
+    result = size(loose([3, 3, 3, 3, 7, 7, 7, 7], 10), **QUICK)
+    assert result.plan.valid and not result.interrupted and "ZeroDivisionError" in result.notes[-1]
+    interrupt(1, ZeroDivisionError)
+    with pytest.raises(ZeroDivisionError):
+        size(loose([6, 6], 10), start={("P", "o0"): "M1", ("P", "o1"): "M1"}, max_moves=1, **QUICK)
+
+
+def test_an_error_of_the_callers_own_listener_is_raised():
+    with pytest.raises(ZeroDivisionError):
+        size(loose([6, 6], 10), progress=lambda event: 1 / 0, **QUICK)
