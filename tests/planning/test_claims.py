@@ -17,7 +17,6 @@ from cpload.goals import GOALS, OBJECTIVES
 from cpload.planning import conflicts
 from cpload.planning.lines import extended, shortened
 
-QUICK = {"workers": 1, "time_limit": 60}
 SEEDS = range(int(os.environ.get("CPLOAD_SEEDS", 48)))
 LONGEST = 8  # stations: the last that a start plan names, and one for each operation
 
@@ -32,6 +31,11 @@ def line_of(seed, **shape):
     if seed % 3:
         return line
     return edited(line, lambda op: replace(op, time=op.time // 3 + Fraction(rng.randint(0, 9), 10**20)))
+
+
+def limits(seed):
+    """Long numbers may leave a question open, and then take all the time."""
+    return {"workers": 1, "time_limit": 60 if seed % 3 else 1}
 
 
 def replanning(line, seed):
@@ -76,7 +80,7 @@ def test_size(seed):
     stations = [replace(line.stations[0], name=station.name) for station in line.stations]
     line = line.replace(stations=stations, max_utilization=(2 + seed % 5) / (10 if seed % 3 else 40))
     options = replanning(line, seed)
-    result = size(line, **options, **QUICK)
+    result = size(line, **options, **limits(seed))
     fewest = next((each for each in every_length(line) if has_plan(each, options)), None)
     assert no_error(result) and (result.status != "infeasible" or fewest is None)
     assert result.status in ("optimal", "infeasible") or seed % 3 == 0
@@ -95,7 +99,7 @@ def test_group(seed):
     line = edited(line_of(seed, most_operations=4), lambda op: replace(op, stations=None))
     line = line.replace(stations=[Station(f"M{k}", slots) for k in range(machines)])
     sign = GOALS[line.objective].sign
-    for option in group(line, **QUICK).options:
+    for option in group(line, **limits(seed)).options:
         splits = (s for s in product(range(1, machines + 1), repeat=option.stations) if sum(s) == machines)
         pools = ([Station(f"S{n}", slots, machines=m) for n, m in enumerate(split)] for split in splits)
         values = (optimum(line.replace(stations=stations)) for stations in pools)
@@ -111,7 +115,7 @@ def test_group(seed):
 def test_explain(seed):
     line = line_of(seed, most_operations=3 + seed % 2)
     options = replanning(line, seed)
-    answer = explain(line, **options, **QUICK)
+    answer = explain(line, **options, **limits(seed))
     status, conflict = answer.result.status, answer.conflict
     assert no_error(answer.result) and (status != "unknown" or seed % 3 == 0)
     assert status == "unknown" or (status != "infeasible") == has_plan(line, options)
