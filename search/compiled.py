@@ -1,6 +1,7 @@
 """Load the numba kernels, or compile them once, in the background and off the solve's clock."""
 
 import importlib
+import pickle
 import threading
 import zlib
 from collections.abc import Callable, Iterator
@@ -42,14 +43,54 @@ def kernel(function: Function) -> Function:
     options = {"nogil": True, "error_model": "numpy", **_known(_nrt=False)}
     try:
         compiled: Any = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder is writable
+    except (RuntimeError, OSError):  # no folder is writable
         return cast(Function, numba.njit(**options)(function))
     # Before it loads cached code, numba imports its whole compiler and SciPy, which takes longer than most
     # solves. Code that counts no references calls none of it, so skip that where this numba allows.
     if "_nrt" in options:
         with suppress(AttributeError):
             compiled._cache.load_overload = compiled._cache._load_overload
+    with suppress(AttributeError):
+        _forgive(compiled._cache)
+    with suppress(AttributeError, ImportError):
+        _seal(compiled._cache._impl)
     return compiled
+
+
+def _forgive(cache: Any) -> None:
+    """A cache that cannot be read or written costs a compile, and nothing more."""
+    load, save, clear = cache.load_overload, cache.save_overload, cache.flush
+
+    def load_overload(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(Exception):
+                clear()  # or the damaged index would fail the next save too
+            return None
+
+    def save_overload(*arguments: Any) -> None:
+        with suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_overload, save_overload
+
+
+def _seal(packer: Any) -> None:
+    """Store machine code with a checksum. Damage within it would otherwise be run."""
+    from numba.core.serialize import dumps
+
+    reduce, rebuild = packer.reduce, packer.rebuild
+
+    def sealed(result: Any) -> tuple[int, bytes]:
+        data = dumps(reduce(result))
+        return zlib.crc32(data), data
+
+    def opened(context: Any, stored: tuple[int, bytes]) -> Any:
+        checksum, data = stored
+        return rebuild(context, pickle.loads(data)) if zlib.crc32(data) == checksum else None
+
+    packer.reduce, packer.rebuild = sealed, opened
 
 
 def step(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """What `search.compiled` relies on in numba. These fail when a new numba changes it."""
 
+import errno
 import json
 import os
 import subprocess
@@ -97,3 +98,48 @@ def test_an_option_that_numba_lacks_is_left_out(monkeypatch):
     assert _known(nogil=True, made_up=True) == {"nogil": True}
     monkeypatch.setitem(sys.modules, "numba.core.cpu", None)
     assert _known(nogil=True) == {}
+
+
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Make a small kernel anew, as a new process would, and say whether it came from the cache."""
+    import numba
+
+    from search.compiled import kernel
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    (source := tmp_path / "small.py").write_text("def double(x):\n    return 2 * x\n")
+
+    def loaded():
+        names = {"__name__": "builtins"}
+        exec(compile(source.read_text(), source, "exec"), names)
+        double = kernel(names["double"])
+        assert double(21) == 42
+        return bool(double.stats.cache_hits)
+
+    return loaded
+
+
+DAMAGE = {
+    "empty": lambda data: b"",
+    "cut": lambda data: data[: len(data) // 2],
+    "noise": lambda data: data[::-1],
+    "hole": lambda data: data[:200] + bytes(len(data[200:600])) + data[600:],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("kind", ["nbi", "nbc"])
+def test_a_damaged_cache_is_compiled_again_and_mended(fresh, tmp_path, kind, damage):
+    assert not fresh()
+    (path,) = tmp_path.rglob(f"*.{kind}")
+    path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert [fresh(), fresh()] == [False, True]
+
+
+def test_a_full_disk_only_costs_a_compile(fresh, monkeypatch):
+    def full(*paths):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "replace", full)
+    assert [fresh(), fresh()] == [False, False]
