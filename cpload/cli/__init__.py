@@ -41,7 +41,7 @@ def main() -> NoReturn:
 
         cli(prog_name="cpload")
     except SystemExit as stop:
-        status = int(stop.code or 0)
+        status = stop.code if isinstance(stop.code, int) else CRASHED if stop.code else 0
     except BaseException as error:
         # Ctrl-C in the middle of an import can surface as another error.
         if interrupts.last is None or not isinstance(error, KeyboardInterrupt | ImportError | RuntimeError):
@@ -50,7 +50,7 @@ def main() -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError, ValueError):  # the stream is broken, or closed
             stream.flush()
     os._exit(status if interrupts.last is None else INTERRUPTED)
 

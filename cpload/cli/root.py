@@ -1,13 +1,16 @@
 """The group of commands. Each is the `command` of the module with its name, imported when it is run."""
 
 import importlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from cpload import __version__
 from cpload.base.errors import InputError, show, suggest
-from cpload.cli import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
+from cpload.cli import BAD_INPUT, BROKEN_PIPE, CRASHED, INTERRUPTED
 from cpload.report.text import clean
 
 SECTIONS = {
@@ -50,21 +53,46 @@ class Commands(click.Group):
             with formatter.section(title):
                 formatter.write_dl([(name.ljust(8), summary) for name, summary in commands.items()])
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _statuses(ctx):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with _statuses(ctx):
             return super().invoke(ctx)
-        except InputError as error:
-            lines = "\n".join(map(clean, str(error).split("\n")))
-            click.echo(f"{click.style('Error:', fg='red', bold=True)} {lines}", err=True)
-            ctx.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(INTERRUPTED)
-        except BrokenPipeError:
-            ctx.exit(BROKEN_PIPE)
-        except OSError as error:  # such as a full disk under standard output
-            click.echo(f"Error: {clean(error)}", err=True)
-            ctx.exit(BAD_INPUT)
+
+
+@contextmanager
+def _statuses(ctx: click.Context) -> Iterator[None]:
+    """Give each failure its exit status. Left to click, several would get 1, which claims a proof."""
+    try:
+        yield
+    except InputError as error:
+        lines = "\n".join(map(clean, str(error).split("\n")))
+        click.echo(f"{click.style('Error:', fg='red', bold=True)} {lines}", err=True)
+        ctx.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        ctx.exit(INTERRUPTED)
+    except BrokenPipeError:
+        ctx.exit(BROKEN_PIPE)
+    except OSError as error:  # such as a full disk under standard output
+        click.echo(f"Error: {clean(error)}", err=True)
+        ctx.exit(BAD_INPUT)
+    except (EOFError, click.Abort, click.ClickException, SystemExit) as error:
+        if isinstance(error, click.UsageError) or _is_own_exit(error):
+            raise
+        sys.excepthook(type(error), error, error.__traceback__)
+        ctx.exit(CRASHED)
+
+
+def _is_own_exit(error: BaseException) -> bool:
+    """A library may call sys.exit too."""
+    trace = error.__traceback__
+    while trace and trace.tb_next:
+        trace = trace.tb_next
+    module = trace.tb_frame.f_globals.get("__name__", "") if trace else ""
+    return isinstance(error, SystemExit) and module.startswith("cpload.")
 
 
 @click.group(

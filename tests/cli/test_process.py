@@ -92,11 +92,22 @@ def test_a_closed_pipe_is_quiet_and_keeps_the_status(flags):
     assert finish(process) == (0, None, b"")
 
 
-def test_a_crash_does_not_pass_for_a_proof():
-    status, _, err = finish(
-        start(*SMALL, first="import cpload.solving.solver; cpload.solving.solver.solve = None")
-    )
-    assert status == 70 and b"TypeError" in err
+def test_help_into_a_closed_pipe_does_not_pass_for_a_proof():
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = start("--help", stdout=writer)
+    os.close(writer)
+    assert finish(process) == (141, None, b"")
+
+
+@pytest.mark.parametrize(
+    "error",
+    ["TypeError()", "EOFError()", "Abort()", "ClickException('')", "SystemExit(1)", "SystemExit('no')"],
+)
+def test_a_crash_does_not_pass_for_a_proof(error):
+    crash = f"from click import *\nimport cpload.solving.solver\ndef fail(*_, **__): raise {error}\n"
+    status, _, err = finish(start(*SMALL, first=crash + "cpload.solving.solver.solve = fail"))
+    assert status == 70 and error.partition("(")[0].encode() in err
 
 
 def test_piped_output_is_plain_ascii():
