@@ -23,6 +23,7 @@ NO_LIMIT = 1 << 62
 BATCH = 500
 MAX_TERMS = 2_000_000  # of a model, times its workers: CP-SAT needs several hundred bytes for each
 MAX_PRESOLVED = 1 << 30  # with larger numbers, presolve gives false proofs; LNS presolves too
+MAX_UNPRESOLVED_WORKERS = 8  # without presolve, 10 or more are reported to give a false INFEASIBLE
 WORK_PER_ITERATION = 0.01  # work is CP-SAT's deterministic time, which is roughly seconds
 
 TOO_LARGE = "The line is too large for an exact model to fit in memory, so CP-SAT was skipped."
@@ -189,6 +190,8 @@ def solve(
         parameters = {**parameters, "cp_model_presolve": False, "use_lns": False}
     if not settings.merge_text_format(" ".join(f"{name}:{given}" for name, given in parameters.items())):
         raise AssertionError(f"CP-SAT does not know one of {parameters}")
+    if not settings.cp_model_presolve and not 0 < settings.num_workers <= MAX_UNPRESOLVED_WORKERS:
+        settings.num_workers = MAX_UNPRESOLVED_WORKERS  # 0 would be one for each core
     solver, listener, proto = SolveWrapper(), Listener(), model.finished()
     solver.set_parameters(settings)
     solver.add_solution_callback(listener)
