@@ -8,7 +8,7 @@ import click
 from cpload.cli.common import Request, tell
 from cpload.cli.example import locate
 from cpload.cli.options import file_options, goal_options
-from cpload.formats import files, writers
+from cpload.formats import MissingStations, files, writers
 from cpload.formats.document import digits
 
 
@@ -31,11 +31,20 @@ def command(target: str, **options: Any) -> None:
     with files.blamed(target):
         kind = files.extension(Path(target), writers.LOSSLESS + writers.PARTIAL + writers.MODELS, "writes")
     files.check_writable(target, [locate(request.file), request.precedence])
-    source = request.read()
+    try:
+        source, stated = request.read(), True
+    except MissingStations:  # an .alb file may give a cycle time in their place
+        if kind != ".alb":
+            raise
+        source, stated = request.read(stations=1), False
+        if not (source.cycle_time or source.scenario.period):
+            raise
     with files.blamed(target):
-        content, warnings = writers.dumps(source.scenario, kind)
+        content, warnings = writers.dumps(
+            source.scenario, kind, cycle_time=source.cycle_time, stations=stated
+        )
     files.write_atomically(target, content)
-    if source.cycle_time and source.scenario.period is None:
+    if source.cycle_time and source.scenario.period is None and kind != ".alb":
         warnings.append(f"The cycle time is left out. To keep it, add --period {digits(source.cycle_time)}")
     for line in (*source.notes, *(f"Warning: {warning}" for warning in warnings), f"Wrote {target}"):
         tell(line)

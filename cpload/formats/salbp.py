@@ -54,11 +54,14 @@ def read_alb(text: str, name: str) -> Draft:
     return draft
 
 
-def dumps_alb(scenario: Scenario) -> str:
+def dumps_alb(scenario: Scenario, cycle_time: Fraction | None = None, *, stations: bool = True) -> str:
+    """A scenario's period comes before `cycle_time`. `stations` is whether to state their number."""
     times, arcs = _numbered_tasks(scenario.parts[0])
+    cycle_time = scenario.period or cycle_time
     sections = {
         "number of tasks": [str(len(times))],
-        "number of stations": [str(len(scenario.stations))],
+        **({"cycle time": [digits(cycle_time)]} if cycle_time else {}),
+        **({"number of stations": [str(len(scenario.stations))]} if stations else {}),
         "task times": [f"{task} {time}" for task, time in enumerate(times, 1)],
         "precedence relations": arcs,
     }

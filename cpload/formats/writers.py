@@ -26,20 +26,20 @@ _HELD = {
 _HELD_IN_TABLE = {"part.volume", *(f"operation.{key}" for key in OPERATION_KEYS)}
 
 
-def dumps(scenario: Scenario, kind: str) -> tuple[str | bytes, list[str]]:
-    """The content for an extension, and warnings about what it leaves out."""
+def dumps(scenario: Scenario, kind: str, **alb: Any) -> tuple[str | bytes, list[str]]:
+    """The content for an extension, and warnings about what it leaves out. `alb` goes to `dumps_alb`."""
     if kind == ".toml":
         return document.dumps_toml(scenario), []
     if kind == ".json":
         return document.dumps_json(scenario), []
     if kind in MODELS:
-        from cpload.formats.linear import dumps_lp, dumps_mps
+        from cpload.formats.linear import dumps_lp, dumps_mps, value_notes
 
-        return dumps_lp(scenario) if kind == ".lp" else dumps_mps(scenario), []
+        return dumps_lp(scenario) if kind == ".lp" else dumps_mps(scenario), value_notes(scenario, kind)
     if kind not in LOSSLESS:
         _refuse_losses(scenario, kind)
     if kind in (".alb", ".in2"):
-        text = salbp.dumps_alb(scenario) if kind == ".alb" else salbp.dumps_in2(scenario)
+        text = salbp.dumps_alb(scenario, **alb) if kind == ".alb" else salbp.dumps_in2(scenario)
         return text, _warnings(scenario, kind)
     from cpload.formats.tables.writer import dumps_delimited, dumps_workbook
 

@@ -6,6 +6,7 @@ from click.testing import CliRunner
 
 from cpload import Operation, Part, Scenario, Station, read_scenario, write_scenario
 from cpload.cli.root import cli
+from cpload.formats import read_source
 
 AWKWARD = [
     *(
@@ -111,3 +112,15 @@ def test_options_go_into_the_file(tmp_path):
 def test_the_formulation(tmp_path, kind, word):
     assert convert("example:small", tmp_path / f"b.{kind}").exit_code == 0
     assert word in (tmp_path / f"b.{kind}").read_text().lower()
+
+
+def test_an_alb_file_keeps_its_cycle_time(save, tmp_path):
+    text = "<number of tasks>\n1\n<cycle time>\n20.5\n<task times>\n1 6\n<precedence relations>\n<end>\n"
+    first, second = save(text, "a.alb"), tmp_path / "b.alb"
+    assert "Warning" not in convert(first, second).stderr and second.read_text().split() == text.split()
+    for options, cycle_time in (((), 20.5), (("--period", 7), 7)):
+        assert convert(first, second, "--stations", 2, *options).exit_code == 0
+        again = read_source(second)
+        assert (again.cycle_time, len(again.scenario.stations)) == (cycle_time, 2)
+    assert "cycle time is left out" in convert(first, tmp_path / "b.in2", "--stations", 2).stderr
+    assert "names no stations" in convert(save("op,time\nsaw,2\n"), second).stderr
