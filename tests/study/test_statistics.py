@@ -1,7 +1,6 @@
 import math
-import os
-import re
-from pathlib import Path
+from random import Random
+from statistics import fmean
 
 import pytest
 from scipy import stats
@@ -15,8 +14,9 @@ from cpload.study.run.runs import Run
 from cpload.study.statistics.outcomes import Outcome, duels
 from cpload.study.statistics.paired import holm, paired_tests, rejects
 
-# From Kirkavak and Dincer (1993): the t statistics of Tables 6 to 8, and whether each null hypothesis
-# was rejected (R) or accepted (A), which is the same for both tests.
+# From N. Kirkavak and C. Dincer, "Analytical loading models in Flexible Manufacturing Systems" (1993):
+# the t statistics of Tables 6 to 8, and whether each null hypothesis was rejected (R) or accepted (A),
+# which is the same for both tests.
 PUBLISHED = {
     6: ("2.24 2.61 2.53 2.85 3.13 3.44 4.42 4.79 2.90 1.28 1.21 3.11 3.66 0.47", "RRRRRRRRRAARRA"),
     7: ("4.83 3.43 2.39 2.44 2.62 1.66 0.15 0.11 -1.81 -1.55 -2.25 -3.07 -3.76 -7.08", "RRRRRAAAAARRRR"),
@@ -24,23 +24,51 @@ PUBLISHED = {
 }
 COLUMNS = ("LP", "IIS", "BIS", "H1", "H2", "H3", "H4", "BS")
 LINES = {6: slice(16), 7: slice(16, 32), 8: slice(32)}
+# The figures of its Tables 3 and 4, in the order of COLUMNS. A dash: no integer solution was found.
+FIGURES = """
+M02N08O05 0.89 0.86 0.88 0.89 0.87 0.87 0.87 0.89
+M02N08O10 0.87 0.86 0.87 0.86 0.88 0.81 0.81 0.88
+M02N08O15 0.86 0.84 0.86 0.86 0.86 0.86 0.86 0.86
+M02N08O20 0.85 0.85 0.85 0.82 0.82 0.80 0.80 0.82
+M02N16O05 0.88 0.88 0.88 0.88 0.87 0.86 0.86 0.88
+M02N16O10 0.86 0.86 0.86 0.86 0.6  0.86 0.85 0.86
+M02N16O15 0.83 0.83 0.83 0.78 0.78 0.74 0.74 0.78
+M02N16O20 0.79 0.79 0.79 0.68 0.68 0.75 0.75 0.75
+M03N08O05 0.89 0.85 0.89 0.88 0.86 0.87 0.83 0.88
+M03N08O10 0.88 0.75 0.88 0.73 0.75 0.73 0.73 0.75
+M03N08O15 0.88 0.74 0.87 0.84 0.85 0.69 0.69 0.85
+M03N08O20 0.86 0.80 0.86 0.70 0.71 0.72 0.72 0.72
+M03N16O05 0.88 0.85 0.88 0.88 0.87 0.86 0.86 0.88
+M03N16O10 0.87 0.84 0.86 0.86 0.86 0.83 0.83 0.86
+M03N16O15 0.86 0.81 0.86 0.68 0.73 0.77 0.77 0.77
+M03N16O20 0.85 0.84 0.84 0.71 0.70 0.72 0.72 0.72
+M04N05O05 0.89 0.77 0.83 0.79 0.88 0.84 0.85 0.88
+M04N05O10 0.89 0.61 0.75 0.68 0.68 0.50 0.63 0.68
+M04N05O15 0.89 0.66 0.76 0.79 0.85 0.71 0.71 0.85
+M04N05O20 0.88 0.54 0.68 0.48 0.54 0.63 0.63 0.63
+M04N10O05 0.89 0.71 0.89 0.79 0.79 0.82 0.82 0.82
+M04N10O10 0.89 0.67 0.82 0.66 0.66 0.83 0.83 0.83
+M04N10O15 0.88 0.70 0.77 0.77 0.73 0.82 0.82 0.82
+M04N10O20 0.87 0.73 0.80 0.56 0.57 0.78 0.78 0.78
+M05N05O05 0.90 0.60 0.69 0.73 0.71 0.82 0.75 0.82
+M05N05O10 0.90 0.61 0.80 0.69 0.83 0.51 0.51 0.83
+M05N05O15 0.89 -    -    0.87 0.86 0.63 0.57 0.87
+M05N05O20 0.89 -    -    0.45 0.43 0.58 0.58 0.58
+M05N10O05 0.89 -    -    0.65 0.87 0.81 0.81 0.87
+M05N10O10 0.89 0.71 0.78 0.70 0.70 0.87 0.85 0.87
+M05N10O15 0.88 0.66 0.76 0.86 0.86 0.86 0.84 0.86
+M05N10O20 0.88 0.46 0.55 0.46 0.48 0.81 0.81 0.81
+"""
 
 
 def papers_tests(table, misprint):
-    text = Path(os.environ["CPLOAD_PAPER"]).read_text(encoding="utf-8")
-    tables = re.search(r"^Table 3$(.*?)^Table 5$", text, re.S | re.M)[1]
-    cells = [row.split("\t") for row in tables.splitlines() if re.match(r"M\d\dN", row)]
-    without_integer_solutions = COLUMNS[:1] + COLUMNS[3:]
-    rows = {
-        name: dict(zip(COLUMNS if len(row) == len(COLUMNS) else without_integer_solutions, row, strict=True))
-        for name, *row in cells
-    }
+    cells = map(str.split, FIGURES.strip().splitlines())
+    rows = {name: dict(zip(COLUMNS, row, strict=True)) for name, *row in cells}
     rows["M02N16O10"]["H2"] = misprint
-    lines = [{key: float(cell) for key, cell in row.items()} for row in rows.values()]
+    lines = [{key: float(cell) for key, cell in row.items() if cell != "-"} for row in rows.values()]
     return [test for _, test in hypotheses(table, lines[LINES[table]])[:14]]
 
 
-@pytest.mark.skipif("CPLOAD_PAPER" not in os.environ, reason="set CPLOAD_PAPER to the text of the paper")
 @pytest.mark.parametrize("table", PUBLISHED)
 def test_the_papers_tables_give_its_decisions_and_its_t_values(table):
     statistics, decisions = PUBLISHED[table]
@@ -56,11 +84,23 @@ def test_equal_differences_share_a_rank_despite_floating_point():
     assert (test.pairs, test.unequal, test.plus, test.minus) == (4, 3, 4.5, 1.5)
 
 
-@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
-def test_small_samples_agree_with_scipys_wilcoxon(alternative):
-    differences = [3, -1, 1, 4, 4, -2, 7, 5]
-    expected = stats.wilcoxon(differences, alternative=alternative, method=stats.PermutationMethod()).pvalue
-    assert paired_tests([(d, 0) for d in differences], alternative).rank_p == pytest.approx(expected)
+@pytest.mark.parametrize("count", [1, 2, 5, 9, 14, 16])
+def test_the_signed_rank_test_agrees_with_trying_every_pattern_of_signs(count):
+    differences = Random(count).choices([-3, -2, -1, 1, 1, 2, 3], k=count)
+    sums = [0]
+    for rank in stats.rankdata([abs(difference) for difference in differences]).tolist():
+        sums += [total + rank for total in sums]
+    pairs = [(difference, 0) for difference in differences]
+    plus = paired_tests(pairs).plus
+    greater, less = fmean(total >= plus for total in sums), fmean(total <= plus for total in sums)
+    expected = {"greater": greater, "less": less, "two-sided": min(1, 2 * greater, 2 * less)}
+    assert {side: paired_tests(pairs, side).rank_p for side in expected} == expected
+
+
+@pytest.mark.parametrize(("wins", "losses", "near"), [(11, 3, 1e-9), (530, 470, 1e-9), (531, 470, 1e-3)])
+def test_with_every_difference_tied_it_is_the_sign_test(wins, losses, near):
+    exact = 2 * sum(math.comb(wins + losses, n) for n in range(losses + 1)) / 2 ** (wins + losses)
+    assert paired_tests([(1, 0)] * wins + [(0, 1)] * losses).rank_p == pytest.approx(exact, rel=near)
 
 
 def test_undefined_tests_have_no_p():
@@ -115,6 +155,12 @@ def test_ties_and_tiny_samples_name_no_winner():
     assert "equally good" in verdict_on(outcomes(a=HIGH, b=HIGH))
     assert "Too few lines" in verdict_on(outcomes(a=HIGH[:5], b=LOW[:5]))
     assert "No significant" in verdict_on(outcomes(a=HIGH, b=HIGH[::-1]))
+
+
+def test_more_methods_need_more_lines_for_a_verdict():
+    assert verdict_on(outcomes(a=HIGH[:5], b=LOW[:5])).endswith("a verdict needs 6.")
+    assert verdict_on(outcomes(a=HIGH[:6], b=LOW[:6], c=LOW[:6])).endswith("a verdict needs 7.")
+    assert verdict_on(outcomes(a=HIGH[:7], b=LOW[:7], c=LOW[:7])) == "a beats b, c (significant)."
 
 
 def test_a_disputed_verdict_gives_the_record():

@@ -7,7 +7,7 @@ from cpload.report.text import number, percent
 from cpload.study.report.document import Table, figure, p_value
 from cpload.study.run.runs import PROVEN, Run
 from cpload.study.statistics.outcomes import Duel, Outcome, mean, tally
-from cpload.study.statistics.paired import FEWEST, LEVEL
+from cpload.study.statistics.paired import LEVEL, fewest
 
 YARDSTICK = "the tightest bound that any run proved"
 
@@ -143,8 +143,8 @@ def _finding(methods: Sequence[str], duels: Sequence[Duel]) -> str:
         return "No two methods always found plans on the same line, so there is no test"
     if not most:
         return "The plans are equally good on every line"
-    if most < FEWEST:
-        return f"Too few lines to tell; the plans differ on {most}, and a verdict needs {FEWEST}"
+    if most < (needed := fewest(len(duels))):
+        return f"Too few lines to tell; the plans differ on {most}, and a verdict needs {needed}"
     if disputed := [duel for duel in duels if duel.disputed]:
         duel = max(disputed, key=lambda duel: abs(duel.record[0] - duel.record[2]))
         (lost, behind), (won, ahead) = sorted([(duel.record[2], duel.other), (duel.record[0], duel.one)])

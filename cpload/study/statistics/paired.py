@@ -1,13 +1,14 @@
 """The paper's two tests on paired figures: Student's t and Wilcoxon's signed ranks."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from itertools import count
+from statistics import NormalDist, fmean
 
 LEVEL = 0.05
-FEWEST = 6  # with fewer differences, no two-sided signed-rank test can reach the level
-ENUMERABLE = 13  # up to here, every pattern of signs is tried, which is exact with ties too
+MAX_EXACT = 1000  # differences; the work of the exact signed-rank test grows with their cube
 DECIMALS = 12  # differences that agree this far are tied, whatever floating point made of them
 
 
@@ -35,7 +36,6 @@ def paired_tests(pairs: Sequence[tuple[float, float]], alternative: str = "two-s
     unequal = [difference for difference in differences if difference]
     if not unequal:
         return Paired(len(pairs), mean=0.0 if pairs else None)
-    import numpy as np
     from scipy import stats
 
     t = t_p = None
@@ -44,15 +44,31 @@ def paired_tests(pairs: Sequence[tuple[float, float]], alternative: str = "two-s
             t, t_p = map(float, stats.ttest_1samp(differences, 0, alternative=alternative))
     ranks = stats.rankdata([abs(difference) for difference in unequal])
     plus = float(sum(rank for rank, difference in zip(ranks, unequal, strict=True) if difference > 0))
-    if 1 < len(unequal) <= ENUMERABLE:  # what stats.wilcoxon does with ties, but many times faster
-        signed = np.copysign(ranks, unequal)
-        test = stats.permutation_test([signed], np.sum, permutation_type="samples", alternative=alternative)
-    else:
-        test = stats.wilcoxon(unequal, alternative=alternative)
-    rank_p = float(test.pvalue)
-    return Paired(
-        len(pairs), len(unequal), fmean(differences), t, t_p, plus, float(sum(ranks)) - plus, rank_p
-    )
+    minus = float(sum(ranks)) - plus
+    tail = {"two-sided": min(plus, minus), "greater": minus, "less": plus}[alternative]
+    chance = _chance_of_at_most(round(2 * tail), [round(2 * rank) for rank in ranks])  # ranks may be halves
+    rank_p = min(1.0, 2 * chance if alternative == "two-sided" else chance)
+    return Paired(len(pairs), len(unequal), fmean(differences), t, t_p, plus, minus, rank_p)
+
+
+def _chance_of_at_most(total: int, ranks: list[int]) -> float:
+    """That the ranks, each taken on the toss of a coin, add up to no more than the total."""
+    import numpy as np
+
+    if len(ranks) > MAX_EXACT:
+        normal = NormalDist(sum(ranks) / 2, math.hypot(*ranks) / 2)
+        return normal.cdf(total + math.gcd(*ranks) / 2)
+    ways = np.zeros(total + 1)  # to reach each sum; 2 ** MAX_EXACT fits a float
+    ways[0], reach = 1, 1
+    for rank in sorted(rank for rank in ranks if rank <= total):
+        reach = min(total + 1, reach + rank)
+        ways[rank:reach] += ways[: reach - rank].copy()
+    return math.ldexp(ways.sum(), -len(ranks))
+
+
+def fewest(tests: int) -> int:
+    """The differences with which the first of so many two-sided signed-rank tests can pass Holm's level."""
+    return next(differences for differences in count(1) if rejects(tests * 2 / 2**differences))
 
 
 def rejects(p: float | None) -> bool:
