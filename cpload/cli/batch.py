@@ -36,16 +36,14 @@ def batch_options(time_limit: float) -> Decorator:
     )
 
 
-def run_batch(
-    study: Callable[..., Comparison], inputs: Sequence[str | None], out: Sequence[str], **options: Any
-) -> None:
+def run_batch(study: Callable[..., Comparison], out: Sequence[str], **options: Any) -> None:
     """Check the outputs, run the study, write the files, print the report, and exit."""
-    kinds = {path: check_output(path, inputs) for path in out}
+    kinds = {path: check_output(path) for path in out}
     journals = [path for path in kinds if kinds[path] == ".csv"]
     if len(journals) > 1:
         raise InputError("--out names two tables of runs", "Give one .csv file.")
     with _watching() as progress:
-        comparison = study(journal=next(iter(journals), None), progress=progress, **options)
+        comparison = study(journal=next(iter(journals), None), outputs=out, progress=progress, **options)
     if not comparison._outcomes:
         sys.exit(INTERRUPTED)
     try:

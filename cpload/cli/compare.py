@@ -32,5 +32,4 @@ def command(files: tuple[str, ...], methods: str, **options: Any) -> None:
     """
     reading = {key: options.pop(key) for key in ("stations", "slots", "period", "precedence", "columns")}
     lines, names = {file: locate(file) for file in files}, methods.replace(",", " ").split() or [methods]
-    inputs = [options["best_known"], reading["precedence"], *lines.values()]
-    run_batch(partial(compare, lines, names, reading=reading), inputs, **options)
+    run_batch(partial(compare, lines, names, reading=reading), **options)

@@ -21,4 +21,4 @@ def command(groups: str | None, **options: Any) -> None:
     \b
     cpload study --out runs.csv --out study.html
     """
-    run_batch(repeat_study, [], groups=(groups or "").replace(",", " ").split() or GROUPS, **options)
+    run_batch(repeat_study, groups=(groups or "").replace(",", " ").split() or GROUPS, **options)

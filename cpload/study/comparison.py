@@ -70,6 +70,7 @@ def compare(
     reading: Mapping[str, Any] | None = None,
     best_known: Name | None = None,
     journal: Name | None = None,
+    outputs: Iterable[Name] = (),
     retry_failed: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -79,6 +80,7 @@ def compare(
 
     A line is a scenario, a file or a folder, and a mapping names its lines. `reading` holds the keywords of
     `read_scenario`. The .csv `journal` gets a row as each run ends, and a run found there is not repeated.
+    `outputs`, the files to be written afterwards, are refused at once if they are inputs or unwritable.
     `progress` is called on the calling thread. Ctrl-C returns what has ended, marked `interrupted`.
     """
     workers, seeds = whole(workers, "workers", least=1), whole(seeds, "seeds", least=1)
@@ -94,9 +96,12 @@ def compare(
     entries = list_entries(lines, os.fspath(best_known) if best_known else None)
     if (total := len(entries) * len(methods) * seeds) > MAX_RUNS:
         raise InputError(f"{total:,} runs are above the limit of {MAX_RUNS:,}", "Use fewer --seeds.")
+    inputs = [best_known, (reading or {}).get("precedence")]
+    inputs += [entry.source for entry in entries if isinstance(entry.source, str)]
     if journal is not None:
-        paths = [entry.source for entry in entries if isinstance(entry.source, str)]
-        check_output(journal, [best_known, *paths], (".csv",))
+        check_output(journal, inputs, (".csv",))
+    for path in outputs:
+        check_output(path, inputs)
     goal = {"objective": objective, "max_utilization": max_utilization}
     cases = [*{case.name: case for case in (load_case(e, reading or {}, goal) for e in entries)}.values()]
 

@@ -230,3 +230,14 @@ def test_the_study_prints_the_papers_tables_and_resumes():
     assert not any(row["error"] for row in rows())
     assert CliRunner().invoke(cli, command).stdout == result.stdout
     assert len(rows()) == 16 * 8
+
+
+@pytest.mark.parametrize("named", ["lines", "--best-known known.csv"])
+@pytest.mark.parametrize("link", ["report.md", "report.html"])
+def test_an_output_that_leads_to_a_scenario_is_refused_before_any_run(lines, named, link):
+    Path("known.csv").write_text(f"file,best_known\n{lines[0]},1\n")
+    before = lines[0].read_bytes()
+    Path(link).symlink_to(lines[0])
+    result = compare(f"{named} --methods h1 --out {link}")
+    assert result.exit_code == 2 and "never overwritten" in result.stderr
+    assert lines[0].read_bytes() == before and not Path("runs.csv").exists()
