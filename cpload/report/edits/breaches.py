@@ -1,0 +1,73 @@
+"""Each rule as formulas: for every statement of it, 1 if the edited plan breaks it, and what it is about.
+
+A rule that is not in FORMULAS is left to `cpload check`, and the workbook then says so.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+from cpload.report.edits.tracking import Tracking
+
+Statements = Iterator[tuple[str, str]]
+UNSURE = -1  # in place of 1, where rounded figures cannot tell
+
+
+def placed(now: Tracking) -> Statements:
+    return ((f"--({now.on(part, name)}=0)", f"{part}: {name}") for part, name in now.keys)
+
+
+def _magazine(now: Tracking) -> Statements:
+    for k, station in enumerate(now.line.stations):
+        if station.slots is not None:
+            yield f"--({now.slots.at(k)}>{station.slots})", station.name
+
+
+def _utilization(now: Tracking) -> Statements:
+    line = now.line
+    for k, station in enumerate(line.stations):
+        most = math.floor(min((line.limit or 0) * line.available(station), 2 * line.total_work) / now.grain)
+        work = now.work.at(k)
+        yield f"IF({work}>{most + now.slack},1,IF({work}>{most - now.slack},{UNSURE},0))", station.name
+
+
+def _precedence(now: Tracking) -> Statements:
+    for part in now.line.parts:
+        for before, after in part.arcs:
+            first, second = now.on(part.name, before), now.on(part.name, after)
+            yield f"({first}>{second})*({second}>0)", f"{part.name}: {after} is upstream of {before}"
+
+
+def _permitted(now: Tracking) -> Statements:
+    masks = now.grid.add("may run on")
+    for part, operation in now.operations:
+        if allowed := set(operation.stations or ()):
+            mask, place = masks.at(len(masks.cells)), now.on(part.name, operation.name)
+            masks.cells.append("y" + "".join("ny"[name in allowed] for name in now.line.position))
+            yield f'--(MID({mask},{place}+1,1)="n")', f"{part.name}: {operation.name}"
+
+
+def _together(now: Tracking) -> Statements:
+    groups = [(part.name, group) for part in now.line.parts for group in part.together if group]
+    _, first = now.firsts("joined", (([(part, name) for name in group], 1) for part, group in groups))
+    top = 0
+    for part, group in groups:
+        yield f"--(SUM({first.span(top, top + len(group))})>1)", f"{part}: {', '.join(group)}"
+        top += len(group)
+
+
+def _apart(now: Tracking) -> Statements:
+    groups = [[(part.name, name) for name in group] for part in now.line.parts for group in part.apart]
+    at, first = now.firsts("parted", ((group, 1) for group in groups))
+    members = (key for group in groups for key in sorted(group, key=now.index.__getitem__))
+    for n, (part, name) in enumerate(members):
+        yield f"({at.at(n)}>0)*({first.at(n)}=0)", f"{part}: {name}"
+
+
+FORMULAS: dict[str, tuple[str, Callable[[Tracking], Statements]]] = {
+    "magazine": ("Magazines", _magazine),
+    "utilization": ("Utilization limit", _utilization),
+    "precedence": ("Precedence", _precedence),
+    "permitted": ("Permitted stations", _permitted),
+    "together": ("Together", _together),
+    "apart": ("Apart", _apart),
+}
