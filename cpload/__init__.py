@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from cpload.formats import read_plan, read_scenario, write_scenario
     from cpload.model.plan import Plan, check
     from cpload.model.scenario import Operation, Part, Scenario, Station
-    from cpload.planning import Explanation, Grouping, explain, group, size
+    from cpload.planning import Explanation, Grouping, Tradeoff, explain, group, size, tradeoff
     from cpload.solving.result import Progress, Result
     from cpload.solving.solver import solve
     from cpload.study.comparison import Comparison, compare, repeat_study
@@ -34,6 +34,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Station",
+    "Tradeoff",
     "check",
     "compare",
     "explain",
@@ -45,6 +46,7 @@ __all__ = [
     "repeat_study",
     "size",
     "solve",
+    "tradeoff",
     "write_scenario",
 ]
 
@@ -53,7 +55,7 @@ _HOMES = {
     "base.errors": ["InputError"],
     "formats": ["read_plan", "read_scenario", "write_scenario"],
     "model.plan": ["Plan", "check"],
-    "planning": ["Explanation", "Grouping", "explain", "group", "size"],
+    "planning": ["Explanation", "Grouping", "Tradeoff", "explain", "group", "size", "tradeoff"],
     "solving.result": ["Progress", "Result"],
     "model.scenario": ["Operation", "Part", "Scenario", "Station"],
     "solving.solver": ["solve"],

@@ -14,9 +14,14 @@ INFEASIBLE = 1 << 62
 """The bound that says there is no plan."""
 
 
+def strict() -> bool:
+    """Tests set CPLOAD_STRICT, so that a fault that users would be spared is an error."""
+    return bool(os.environ.get("CPLOAD_STRICT"))
+
+
 def contradiction(source: str) -> None:
-    """A plan beats a bound. For users the plan wins and the bound goes; with CPLOAD_STRICT it is an error."""
-    if os.environ.get("CPLOAD_STRICT"):
+    """A plan beats a bound. For users the plan wins, and the bound goes."""
+    if strict():
         raise AssertionError(f"a checked plan contradicts the bound from {source}")
 
 
@@ -63,9 +68,9 @@ class Board:
         with self._lock:
             self._stopped = True
 
-    def reopen(self) -> None:
-        """Go on although the cost is settled."""
-        self._settled = False
+    def settle(self) -> None:
+        """End the search. Plans may still be offered."""
+        self._deadline = min(self._deadline, self._deadline - self.remaining)
 
     def offer(self, at: Stations, source: str) -> bool:
         """Keep an assignment if it is the best so far. Returns whether it is valid."""

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from random import Random
 
-from search import packing
+from search import counts, packing
 from search.board import INFEASIBLE, Board
 from search.instance import Instance
-from search.scope import BALANCES, Scope
+from search.scope import BALANCES, CAPS, COUNTS, Scope
 
 SCOPE = Scope(
     "bounds",
-    goals=(*BALANCES, "visits"),
-    knows=("magazine", "utilization", "precedence", "permitted", "together", "moves"),
-    relaxes=("apart",),
+    goals=(*BALANCES, *COUNTS),
+    knows=("magazine", "utilization", "precedence", "permitted", "together"),
+    relaxes=("apart", *CAPS),
 )
 MAX_WINDOWED = 20_000  # operations; beyond this, single operations hardly matter
 MAX_SUBSET_BITS = 1 << 24
@@ -25,23 +25,21 @@ Limits = Sequence[int]
 def averages(board: Board, rng: Random) -> Iterator[None]:
     """What the total work alone proves, given that loads are whole numbers."""
     instance = board.instance
-    if instance.objective == "visits":
-        board.prove(len(instance.members), SCOPE)
+    if instance.objective in COUNTS:
+        board.prove(counts.FEWEST[instance.objective](instance), SCOPE)
     else:
         yield from _narrow(board, lambda least, most: not adds_up(instance, least, most))
 
 
 def structure(board: Board, rng: Random) -> Iterator[None]:
-    """What windows, bin packing, tool covering and the size of the parts prove."""
+    """What windows, bin packing and tool covering prove."""
     instance = board.instance
     if instance.size > MAX_WINDOWED:
         return
-    if instance.objective != "visits":
+    if instance.objective in BALANCES:
         yield from _narrow(board, lambda least, most: impossible(instance, least, most))
     elif board.best is None and impossible(instance):
         board.prove(INFEASIBLE, SCOPE)
-    else:
-        board.prove(_fewest_visits(instance), SCOPE)
 
 
 def fewest_stations(instance: Instance) -> int:
@@ -93,7 +91,9 @@ def impossible(instance: Instance, least: Limits | None = None, most: Limits | N
     if not adds_up(instance, least, most):
         return True
     least, most = tightened(instance, least, most)
-    if not adds_up(instance, least, most) or _too_few_moves(instance):
+    if not adds_up(instance, least, most):
+        return True
+    if instance.max_moves is not None and counts.fewest_moves(instance, least, most) > instance.max_moves:
         return True
     highest = max(least)
     if sum([min(work, highest) for work in instance.work]) < sum(
@@ -187,33 +187,3 @@ def _tools_overflow(instance: Instance, capacity: int) -> bool:
     for size, users in zip(instance.tool_slots, instance.users, strict=True):
         slots += size * max(1, -(-sum([instance.work[op] for op in users]) // max(1, capacity)))
     return slots > sum(instance.magazine)
-
-
-def _too_few_moves(instance: Instance) -> bool:
-    if instance.max_moves is None:
-        return False
-    forced = sum(
-        len(homes) - max((homes.count(home) for home in homes if home >= 0 and mask >> home & 1), default=0)
-        for homes, mask in zip(instance.homes, instance.allowed, strict=True)
-    )
-    return forced > instance.max_moves
-
-
-def _fewest_visits(instance: Instance) -> int:
-    """Each part needs stations for its work and its tools, and only so many parts fit in one piece."""
-    loads = list(accumulate(sorted(instance.max_load, reverse=True)))
-    rooms = list(accumulate(sorted(instance.magazine, reverse=True)))
-    visits, whole = 0, []
-    for operations in instance.members:
-        work = sum(instance.work[op] for op in operations)
-        needed = 1 + max(bisect_left(loads, work), bisect_left(rooms, instance.need(operations)))
-        visits += needed
-        if needed == 1:
-            whole.append(work)
-    whole.sort()
-    sums = [0, *accumulate(whole)]
-    split = 0
-    for first in range(len(whole)):  # a station holds no more of these parts than it does of their smallest
-        held = bisect_left(sums, sums[first] + loads[0] + 1) - 1 - first
-        split = max(split, len(whole) - first - held * instance.stations)
-    return visits + split

@@ -23,10 +23,14 @@ class _State:
         self.loads, self.used = [0] * instance.stations, [0] * instance.stations
         self.tools: Counter[tuple[int, int]] = Counter()
         self.parts: Counter[tuple[int, int]] = Counter()
-        self.visits = 0
+        self.counts = {"visits": 0, "tools": 0, "moves": 0}  # going home only ever saves moves
         for op, station in enumerate(plan):
             self._count(op, station, 1)
-        self.cost = self._cost()
+        self.caps = dict(instance.caps)
+        self._tighten()
+
+    def _tighten(self) -> None:
+        self.caps[self.instance.objective] = self._cost(self.instance.objective)
 
     def send_home(self, op: int) -> bool:
         instance, at = self.instance, self.at
@@ -43,8 +47,9 @@ class _State:
         self._count(op, station, -1)
         self._count(op, home, 1)
         fits = self.loads[home] <= instance.max_load[home] and self.used[home] <= instance.magazine[home]
-        if fits and self._cost() <= self.cost:
-            at[op], self.cost = home, self._cost()
+        if fits and all(self._cost(goal) <= cap for goal, cap in self.caps.items()):
+            at[op] = home
+            self._tighten()
             return True
         self._count(op, home, -1)
         self._count(op, station, 1)
@@ -56,9 +61,11 @@ class _State:
         self.used[station] += change * instance.slots[op]
         for tool in instance.tools[op]:
             self.tools[tool, station] += change
-            self.used[station] += change * instance.tool_slots[tool] * (self.tools[tool, station] == edge)
+            if self.tools[tool, station] == edge:
+                self.used[station] += change * instance.tool_slots[tool]
+                self.counts["tools"] += change * instance.machines[station]
         self.parts[instance.part[op], station] += change
-        self.visits += change * (self.parts[instance.part[op], station] == edge)
+        self.counts["visits"] += change * (self.parts[instance.part[op], station] == edge)
 
-    def _cost(self) -> int:
-        return self.visits if self.instance.objective == "visits" else self.instance.balance(self.loads)
+    def _cost(self, goal: str) -> int:
+        return self.counts[goal] if goal in self.counts else self.instance.cost(goal, self.at, self.loads)

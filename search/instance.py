@@ -1,21 +1,23 @@
 """A loading problem in whole numbers, and the score of an assignment."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from search.reach import accumulate
+from search.scope import BALANCES, CAPS, capped
 
 Stations = Sequence[int]
 """An assignment: the station of each operation."""
 
 
-SCORED = frozenset({"magazine", "utilization", "precedence", "permitted", "together", "apart", "moves"})
+SCORED = frozenset({"magazine", "utilization", "precedence", "permitted", "together", "apart", *CAPS})
 """The rules that `Instance.score` sees. Under any other, only the exact checker can accept a plan."""
-SYMMETRIC = frozenset({"magazine", "utilization", "precedence", "permitted", "together", "apart"})
+SYMMETRIC = SCORED - {capped("moves")}
 """The rules for which `Instance.interchangeable` can tell whether stations differ."""
+_OF_THE_GRAPH = ("after", "users", "members", "groups", "heads", "tails", "footprints")
 
 
 class Score(NamedTuple):
@@ -31,7 +33,8 @@ class Instance:
 
     A station's load is its sum of `work`, and its level is load x `weight`: levels compare across
     stations as utilizations do. The cost to minimize is the highest level (minimax), minus the lowest
-    (maximin), their difference (range), or the number of part-station pairs (visits).
+    (maximin), their difference (range), or a count: of part-station pairs (visits), of the tools on all
+    machines (tools), or of operations away from their homes (moves).
     """
 
     objective: str
@@ -45,12 +48,14 @@ class Instance:
     homes: list[tuple[int, ...]]  # each entry other than its new station counts as one move
     # By station
     weight: list[int]
+    machines: list[int]
+    min_load: list[int]
     max_load: list[int]
     magazine: list[int]
     # The rest
     tool_slots: list[int]
     apart: list[tuple[int, ...]]  # no two operations of a group share a station
-    max_moves: int | None = None
+    caps: Mapping[str, int] = field(default_factory=dict)  # the most that a plan may cost under other goals
     rules: frozenset[str] = frozenset()  # the names of those in force
 
     @property
@@ -61,9 +66,33 @@ class Instance:
     def stations(self) -> int:
         return len(self.weight)
 
+    @property
+    def max_moves(self) -> int | None:
+        return self.caps.get("moves")
+
+    def counts(self, goal: str) -> bool:
+        """Whether a goal matters here, as the objective or through a cap."""
+        return goal == self.objective or goal in self.caps
+
+    def toward(self, goal: str, caps: Mapping[str, int]) -> "Instance":
+        """The same line under another goal, and these further caps."""
+        caps = {**self.caps, **{name: min(cap, self.caps.get(name, cap)) for name, cap in caps.items()}}
+        least, most = self.load_limits(-caps.get("maximin", 0), caps.get("minimax"))
+        rules = self.rules | set(map(capped, caps))
+        other = replace(self, objective=goal, caps=caps, rules=rules, min_load=least, max_load=most)
+        vars(other).update({name: known for name, known in vars(self).items() if name in _OF_THE_GRAPH})
+        return other
+
     @cached_property
     def total_work(self) -> int:
         return sum(self.work)
+
+    @cached_property
+    def slack(self) -> float:
+        """How much of a mean operation the limits on load leave each station to spare, or lacking."""
+        room = min(sum(self.max_load) - self.total_work, self.total_work - sum(self.min_load))
+        room = min(room, self.caps.get("range", room) * self.stations // min(self.weight) // 2)
+        return room / self.stations * self.size / max(1, self.total_work)
 
     @cached_property
     def total_slots(self) -> int:
@@ -120,7 +149,13 @@ class Instance:
     @cached_property
     def interchangeable(self) -> bool:
         """Whether the stations of any plan can be shuffled without changing anything."""
-        alike = len(set(zip(self.weight, self.max_load, self.magazine, strict=True))) == 1
+        alike = (
+            len(
+                set(zip(self.weight, self.machines, self.min_load, self.max_load, self.magazine, strict=True))
+            )
+            == 1
+        )
+        alike &= not self.counts("moves")
         return alike and self.rules <= SYMMETRIC and not (any(self.before) or self.restricted)
 
     @cached_property
@@ -146,7 +181,8 @@ class Instance:
         for op, station in enumerate(at):
             held[station].append(op)
         loads = [sum(map(self.work.__getitem__, operations)) for operations in held]
-        overload = sum(max(0, load - most) for load, most in zip(loads, self.max_load, strict=True))
+        limits = zip(self.min_load, loads, self.max_load, strict=True)
+        overload = sum(max(0, least - load, load - most) for least, load, most in limits)
         broken = sum(at[earlier] > at[op] for op, before in enumerate(self.before) for earlier in before)
         broken += sum(len(group) - len({at[op] for op in group}) for group in self.apart)
         if self.total_slots:
@@ -155,22 +191,28 @@ class Instance:
             )
         if self.restricted:
             broken += sum(not mask >> station & 1 for mask, station in zip(self.allowed, at, strict=True))
-        if self.max_moves is not None:
-            broken += max(0, self.moves(at) - self.max_moves)
+        for goal, cap in self.caps.items():
+            over = max(0, self.cost(goal, at, loads) - cap)
+            overload, broken = overload + over * (goal == "range"), broken + over * (goal not in BALANCES)
         excess = broken + overload * self.size / max(1, self.total_work)
-        if self.objective == "visits":
-            return Score(excess, len(set(zip(self.part, at, strict=True))))
-        return Score(excess, self.balance(loads))
+        return Score(excess, self.cost(self.objective, at, loads))
 
-    def balance(self, loads: Sequence[int]) -> int:
-        """The cost of these loads under maximin, minimax or range."""
+    def cost(self, goal: str, at: Stations, loads: Sequence[int]) -> int:
+        """The cost of an assignment with these loads under any goal."""
+        if goal == "visits":
+            return len(set(zip(self.part, at, strict=True)))
+        if goal == "tools":
+            return sum([self.machines[station] for ops in self.users for station in {at[op] for op in ops}])
+        if goal == "moves":
+            return self.moves(at)
         levels = [load * weight for load, weight in zip(loads, self.weight, strict=True)]
-        high = 0 if self.objective == "maximin" else max(levels)
-        return high - (0 if self.objective == "minimax" else min(levels))
+        return (0 if goal == "maximin" else max(levels)) - (0 if goal == "minimax" else min(levels))
 
     def load_limits(self, low: int = 0, high: int | None = None) -> tuple[list[int], list[int]]:
         """The least and most load of each station that keep its level from `low` to `high`."""
-        least = [max(0, -(-low // weight)) for weight in self.weight]
+        least = [
+            max(least, -(-low // weight)) for least, weight in zip(self.min_load, self.weight, strict=True)
+        ]
         if high is None:
             return least, list(self.max_load)
         return least, [
@@ -186,5 +228,5 @@ def _invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:
     return inverse
 
 
-SMALLEST = Instance("minimax", [1], [0], [()], [()], [0], [1], [()], [1], [1], [0], [], [])
+SMALLEST = Instance("minimax", [1], [0], [()], [()], [0], [1], [()], [1], [1], [0], [1], [0], [], [])
 """One operation on one station: enough to make numba compile a kernel."""

@@ -85,6 +85,16 @@ def for_a_while(engine: Engine, share: float, most: float = math.inf) -> Engine:
     return run
 
 
+def with_a_break(engine: Engine, after: tuple[float, float], other: Engine) -> Engine:
+    """The engine for a while, then the other to its end, then the first again from where it was."""
+
+    def run(board: Board, rng: Random) -> Iterator[None]:
+        steps = engine(board, rng)
+        yield from in_turn(for_a_while(lambda *_: steps, *after), other, lambda *_: steps)(board, rng)
+
+    return run
+
+
 def sharing(*engines: tuple[Engine, float]) -> Engine:
     """Engines that share one core in the given proportions. The last to improve the plan gets more.
 

@@ -4,6 +4,15 @@ from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 BALANCES = ("maximin", "minimax", "range")
+COUNTS = ("visits", "tools", "moves")
+
+
+def capped(goal: str) -> str:
+    """The name of the rule that a plan may cost only so much under a goal."""
+    return f"capped {goal}"
+
+
+CAPS = tuple(map(capped, (*BALANCES, *COUNTS)))
 
 
 class Question(Protocol):

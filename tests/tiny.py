@@ -84,3 +84,19 @@ def random_start(scenario, seed):
 
 def moved(start, plan):
     return sum(plan.assignment[key] != station for key, station in start.items())
+
+
+def measure(scenario, plan, goal, start=None):
+    """A plan's exact value under any goal, from the definitions."""
+    levels = [station.utilization for station in plan.stations]
+    held = [(part.name, op, plan.assignment[part.name, op.name]) for part, op in scenario.operations()]
+    machines = {station.name: station.machines for station in scenario.stations}
+    values = {
+        "maximin": min(levels),
+        "minimax": max(levels),
+        "range": max(levels) - min(levels),
+        "visits": len({(part, station) for part, _, station in held}),
+        "tools": sum(machines[at] for _, at in {(tool, at) for _, op, at in held for tool in op.tools}),
+        "moves": moved(start or {}, plan),
+    }
+    return Fraction(values[goal])

@@ -8,7 +8,8 @@ MAX_NAMES = 6
 
 
 def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+    plural = noun[:-1] + "ies" if noun.endswith("copy") else noun + "s"
+    return f"{amount:,} {noun if amount == 1 else plural}"
 
 
 def listing(names: Sequence[str], most: int = MAX_NAMES) -> str:

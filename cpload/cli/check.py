@@ -62,7 +62,7 @@ def _check_plan(request: Request, scenario: Scenario, path: str, reading: list[s
         nearest=None if plan.valid else plan,
     )
     violations = [asdict(violation) for violation in plan.violations]
-    extra = {"valid": plan.valid, "violations": violations, "values": summary.values(plan)}
+    extra = {"valid": plan.valid, "violations": violations, "values": plan.measures}
     request.deliver(result, reading, summary.Addendum(extra), status=0 if plan.valid else BROKEN)
 
 

@@ -54,9 +54,11 @@ class Request:
     columns: str | None = None
     objective: str | None = None
     max_utilization: str | None = None
+    then: str | None = None
+    within: str | None = None
     method: str = Settings.method
-    time_limit: float = Settings.time_limit
-    gap: float = 0.0
+    time_limit: float | None = None
+    gap: float | None = None
     iterations: int | None = None
     seed: int = 0
     workers: int | None = None
@@ -89,8 +91,12 @@ class Request:
         start = None if self.start is None else read_plan(self.start, scenario)
         if start and not any((part.name, op.name) in start for part, op in scenario.operations()):
             tell(f"Warning: {self.start} has none of this line's operations. Is it the right plan?")
-        if self.gap > 1:
+        if self.gap and self.gap > 1:
             tell(f"Warning: --gap {self.gap:g} means {percent(self.gap)}. For 1%, write 0.01.")
+        if (within := Settings(**self._search()).allowance(scenario)) >= 1:
+            tell(
+                f"Warning: within {float(within):g} means {percent(float(within))}. For 1%, write 0.01 or 1%."
+            )
         if scenario.has_period and (limit := float(scenario.max_utilization or 0)) > LIKELY_PERCENTAGE:
             tell(f"Warning: max_utilization {limit:g} means {percent(limit)}. For 95%, write 0.95.")
         return self._search() | {"start": start}
@@ -114,10 +120,22 @@ class Request:
         if sys.stderr.isatty():
             from cpload.report.live import live_view
 
-            with live_view(scenario, objective or scenario.objective, self.time_limit) as callback:
+            with live_view(
+                scenario, objective or scenario.objective, Settings(**self._search()).seconds
+            ) as callback:
                 yield callback
         else:
             yield lambda event: tell(event.message) if event.message else None
+
+    def write_each(self, plans: Sequence[tuple[str, Result]], reading: Sequence[str]) -> bool:
+        """Write further results, each to its path. Returns whether any failed."""
+        inputs, failed = [path for path in (locate(self.file), self.precedence, self.start) if path], False
+        with _finishing():
+            for path, result in plans:
+                message, fault = _write(path, result, reading, NO_ADDENDUM, inputs)
+                tell(message)
+                failed |= fault
+        return failed
 
     def deliver(
         self,
@@ -172,9 +190,12 @@ def _empty_result(request: Request) -> dict[str, Any]:
     }
 
 
-def _write(path: str, result: Result, reading: Sequence[str], addendum: Addendum) -> tuple[str, bool]:
+def _write(
+    path: str, result: Result, reading: Sequence[str], addendum: Addendum, inputs: Sequence[str] = ()
+) -> tuple[str, bool]:
     """What to say about one output, and whether it failed. A failure must not cost the others."""
     try:
+        files.check_output(path, inputs)
         if files.write_result(path, result, reading, addendum):
             return f"Wrote {path}", False
     except InputError as error:

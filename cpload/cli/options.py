@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from cpload.goals import GOALS, OBJECTIVES
-from cpload.solving.settings import METHODS, Settings
+from cpload.solving.settings import DEFAULT_SECONDS, METHODS, Settings
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -28,15 +28,27 @@ file_options = stacked(
     click.option("--columns", metavar="ROLE=HEADER,...", help="What a table's columns mean."),
 )
 
+limit_option = click.option("--max-utilization", metavar="K", help="No station may be above K, such as 0.95.")
+
 goal_options = stacked(
     click.option(
         "--objective",
         type=click.Choice(OBJECTIVES),
         metavar="NAME",
-        help="".join(f"{goal.name}: {goal.aim}. " for goal in GOALS.values())
+        help="".join(f"{goal.name}: {goal.aim}. " for goal in map(GOALS.__getitem__, OBJECTIVES))
         + "[default: the file's, else maximin]",
     ),
-    click.option("--max-utilization", metavar="K", help="No station may be above K, such as 0.95."),
+    limit_option,
+)
+
+ranking_options = stacked(
+    click.option(
+        "--then",
+        metavar="A,B",
+        help="Among equally good plans, the best under A, then B: any objective, or moves. "
+        "none stops at the objective.  [default: moves, minimax, visits, tools]",
+    ),
+    click.option("--within", metavar="W", help="Give up W of each goal, such as 1%, for the later ones."),
 )
 
 search_options = stacked(
@@ -51,14 +63,10 @@ search_options = stacked(
     click.option(
         "--time-limit",
         type=float,
-        default=Settings.time_limit,
-        show_default=True,
         metavar="SECONDS",
-        help="Stop after this long.",
+        help=f"Stop after this long.  [default: {DEFAULT_SECONDS:g}]",
     ),
-    click.option(
-        "--gap", type=float, default=0.0, metavar="G", help="Stop within G of the bound; 0.01 is 1%."
-    ),
+    click.option("--gap", type=float, metavar="G", help="Stop within G of the bound; 0.01 is 1%."),
     click.option(
         "--iterations", type=int, metavar="N", help="Stop after N rounds; repeatable on one worker."
     ),
@@ -80,5 +88,11 @@ output_options = stacked(
 )
 
 solve_options = stacked(
-    click.argument("file"), goal_options, search_options, file_options, start_options, output_options
+    click.argument("file"),
+    goal_options,
+    ranking_options,
+    search_options,
+    file_options,
+    start_options,
+    output_options,
 )

@@ -21,6 +21,7 @@ SECTIONS = {
         "convert": "Write a scenario in another format, or as an LP or MPS model.",
     },
     "Plan ahead": {
+        "tradeoff": "Show what balance costs in visits, tools or moves.",
         "size": "Find the fewest stations that will do.",
         "group": "Pool identical machines into stations.",
         "explain": "Say why a line has no plan, and what would repair it.",

@@ -32,5 +32,5 @@ def command(**options: Any) -> None:
             line = line.replace(period=source.cycle_time)
         settings = request.settings(line)
         with request.watching(line, "stations") as progress:
-            result = size(line, progress=progress, **settings)
+            result = size(line, objective=request.objective, progress=progress, **settings)
     request.deliver(result, source.notes)

@@ -8,13 +8,13 @@ from cpload.goals import GOALS
 from cpload.rules import RULES, stating
 from search import bounds
 from search.instance import Instance, Stations
-from search.scope import Scope
+from search.scope import BALANCES, CAPS, Scope
 
 
 def scope() -> Scope:
     """It knows the rules that state rows for it, and those that its variables are made from."""
     return Scope(
-        "cp-sat", GOALS, {*stating("ordered"), *stating("joined"), "permitted", "utilization", "moves"}
+        "cp-sat", GOALS, {*stating("ordered"), *stating("joined"), "permitted", "utilization", *CAPS}
     )
 
 
@@ -22,6 +22,9 @@ def frame_for(instance: Instance, ceiling: int | None, *, symmetric: bool) -> Fr
     """What holds for plans that cost no more than the ceiling. None if that shows there are none."""
     goal = GOALS[instance.objective]
     least, most = instance.load_limits() if ceiling is None else goal.load_limits(instance, ceiling)
+    if "range" in instance.caps:
+        low, high = GOALS["range"].load_limits(instance, instance.caps["range"])
+        least, most = list(map(max, least, low)), list(map(min, most, high))
     if not bounds.adds_up(instance, least, most):
         return None
     if not bounds.SCOPE.proves(instance):
@@ -59,8 +62,9 @@ def build(
         v.loads = yield from v.sums(instance.work, frame.least, frame.most)
     for rule in RULES:
         yield from rule.ordered(v) if rule.name in instance.rules else ()
-    if instance.max_moves is not None:
-        v.model.between(None, moves(v), instance.max_moves)
+    for goal, cap in instance.caps.items():
+        if with_loads or goal not in BALANCES:
+            v.model.between(None, (yield from GOALS[goal].ordered(v)), cap)
     if symmetric:
         yield from symmetry.rows(v)
     return v
@@ -73,10 +77,5 @@ def cost(v: Variables, floor: int | None, ceiling: int) -> Generator[None, None,
 
 
 def lowest(instance: Instance) -> int:
-    """Below any cost."""
-    return -instance.total_work * max(instance.weight)
-
-
-def moves(v: Variables) -> list[tuple[int, int]]:
-    """Terms that count the operations away from where the start plan has them."""
-    return [(1, ~v.on(op, home)) for op, homes in enumerate(v.instance.homes) for home in homes]
+    """No cost is below this."""
+    return min(0, GOALS[instance.objective].sign * instance.total_work * max(instance.weight))

@@ -13,7 +13,7 @@ from cpload.exact.model import build, frame_for, terms_in
 from cpload.goals import GOALS
 from search import bounds
 from search.board import INFEASIBLE, Board
-from search.instance import Instance, Stations
+from search.instance import Stations
 
 FIRST_WORK, GROWTH = 0.5, 3  # of an attempt: short ones find the easy step, long ones the hard proof
 FINEST_BAND = 256  # the first band of cost is no less than this fraction of the gap
@@ -38,7 +38,8 @@ def run(board: Board, rng: Random, workers: int = 1) -> Iterator[None]:
     engine = _Engine(board, rng, workers)
     while engine.active:
         yield from engine.find()
-        yield from engine.climb()
+        if engine.scope.proves(board.instance):
+            yield from engine.climb()
         yield from engine.descend()
         engine.work *= GROWTH
 
@@ -104,7 +105,7 @@ class _Engine:
         frame = frame_for(instance, ceiling, symmetric=symmetric)
         yield
         if frame is None:
-            board.prove(beyond, self.scope)
+            self._rule_out(beyond)
             return "INFEASIBLE"
         if not self._fits(terms := terms_in(instance, frame)):
             return "UNKNOWN"
@@ -126,7 +127,7 @@ class _Engine:
         status, spent = sat.finish(solving) if board.iterations else (yield from solving)
         self.allowance -= max(spent, sat.WORK_PER_ITERATION / 10)
         if status == "INFEASIBLE":
-            board.prove(beyond, self.scope)
+            self._rule_out(beyond)
         elif status == "OPTIMAL" and ceiling is not None:
             bounded(min(instance.score(at).cost for at in plans))
             self.ended = True
@@ -136,6 +137,10 @@ class _Engine:
         elif stale():
             return "STALE"
         return status
+
+    def _rule_out(self, beyond: int) -> None:
+        self.board.prove(beyond, self.scope)
+        self.ended |= beyond == INFEASIBLE  # also if the board does not take the proof
 
     def _fits(self, terms: int) -> bool:
         if terms > sat.MAX_TERMS:
@@ -171,38 +176,3 @@ class _Engine:
             return (board.cost - self.floor) * (2 if young else 8) <= ceiling - self.floor
 
         return stale
-
-
-def fewest_moves(
-    instance: Instance, at: Stations, seconds: float, stop: Callable[[], bool], deterministic: bool = False
-) -> list[int]:
-    """Among the plans that cost no more than `at`, the one found with the fewest moves from the homes.
-
-    If `deterministic`, the seconds are CP-SAT's deterministic time, and the clock is not consulted.
-    """
-    deadline, plans = time.monotonic() + seconds, [list(at)]
-    ceiling = instance.score(at).cost
-
-    def over() -> bool:
-        return stop() or (not deterministic and time.monotonic() >= deadline)
-
-    def search() -> Iterator[None]:
-        frame = frame_for(instance, ceiling, symmetric=False)
-        if frame is None or terms_in(instance, frame) > sat.MAX_TERMS:
-            return
-        v = yield from build(instance, frame, at, symmetric=False)
-        yield from model.cost(v, None, ceiling)
-        v.model.minimize([(1, v.model.sum(0, model.moves(v), instance.moves(at)))])
-        parameters = {**LEARNING, "num_workers": 1} | (
-            {"max_deterministic_time": seconds} if deterministic else {}
-        )
-        yield from sat.solve(v.model, over, parameters, lambda solution: plans.append(v.stations(solution)))
-
-    small = instance.size * instance.stations <= sat.MAX_TERMS
-    if small and seconds > 0 and instance.moves(at) and not over():
-        for _ in search():
-            if over():
-                break
-    excess, cost = instance.score(plans[-1])
-    better = not excess and cost <= ceiling and instance.moves(plans[-1]) < instance.moves(at)
-    return plans[-1] if better else plans[0]

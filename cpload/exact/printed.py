@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -11,20 +11,24 @@ from cpload.goals import GOALS
 from cpload.model.formulation import Formulation, Loads, terms_in
 from cpload.rules import stating
 from search.board import INFEASIBLE, Board
-from search.scope import Scope
+from search.scope import CAPS, Scope
 
 if TYPE_CHECKING:
     from cpload.solving.encode import Encoding
 
 
 def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iterator[None]:
-    scope = Scope("milp", GOALS, {*stating("printed"), *stating("barred"), "moves"})
+    scope = Scope("milp", GOALS, {*stating("printed"), *stating("barred"), *CAPS})
     terms = terms_in(encoding.scenario)
     if terms > 1.5 * sat.MAX_TERMS:
         board.note(sat.TOO_LARGE)
         return
-    formulation = Formulation(encoding.scenario, _whole_loads(encoding))
-    model = yield from _translate(formulation, encoding)
+    goals = [
+        board.instance.objective,
+        *(goal for goal in board.instance.caps if goal != board.instance.objective),
+    ]
+    formulation = Formulation(encoding.scenario, _whole_loads(encoding), goals, encoding.start or {})
+    model = yield from _translate(formulation, board.instance.caps)
     leaders = [formulation.number[keys[0]] for keys in encoding.keys]
     plans: list[list[int]] = []
 
@@ -59,9 +63,9 @@ def _whole_loads(encoding: Encoding) -> Loads:
     )
 
 
-def _translate(formulation: Formulation, encoding: Encoding) -> Generator[None, None, sat.Model]:
+def _translate(formulation: Formulation, caps: Mapping[str, int]) -> Generator[None, None, sat.Model]:
     """Column n becomes variable n + 1, and the objective becomes the instance's cost."""
-    model, instance = sat.Model(), encoding.instance
+    model = sat.Model()
     for column in formulation.columns():
         model.integer(0, int(column.most))
         yield
@@ -69,13 +73,10 @@ def _translate(formulation: Formulation, encoding: Encoding) -> Generator[None, 
         low, high = (None if sense == "<=" else int(limit)), (None if sense == ">=" else int(limit))
         model.between(low, [(int(factor), column + 1) for factor, column in terms], high)
         yield
-    if instance.max_moves is not None:
-        moves = [
-            (1, ~(1 + formulation.x(formulation.number[keys[0]], home)) if home >= 0 else sat.TRUE)
-            for keys, homes in zip(encoding.keys, instance.homes, strict=True)
-            for home in homes
-        ]
-        model.between(None, moves, instance.max_moves)
-    sign = -1 if formulation.maximize else 1
-    model.minimize([(sign * int(factor), column + 1) for factor, column in formulation.objective()])
+    for goal in formulation.goals:
+        cost = [(goal.sign * int(factor), column + 1) for factor, column in goal.objective(formulation)]
+        if goal.name in caps:
+            model.between(None, cost, caps[goal.name])
+        if goal is formulation.goals[0]:
+            model.minimize(cost)
     return model

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from cpload.exact.sat import FALSE, TRUE, Model, value
 from search.instance import Instance, Stations
-from search.scope import BALANCES
+from search.scope import COUNTS
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Variables:
         self.hint = hint or frame.earliest
         self.by: list[list[int]] = []
         self.loads: list[int] = []  # by station, in a model with loads
+        self._any_on: dict[tuple[tuple[int, ...], int], int] = {}
         self._on: dict[int, dict[int, int]] = {}
 
     def create(self) -> Iterator[None]:
@@ -61,6 +62,11 @@ class Variables:
 
     def any_on(self, operations: Sequence[int], station: int) -> int:
         """A literal that is true if any of these operations is on the station."""
+        if (key := (tuple(operations), station)) not in self._any_on:
+            self._any_on[key] = self._new_any_on(*key)
+        return self._any_on[key]
+
+    def _new_any_on(self, operations: Sequence[int], station: int) -> int:
         clauses = [clause for op in operations if TRUE not in (clause := self._elsewhere(op, station))]
         if not clauses:
             return FALSE
@@ -85,7 +91,7 @@ class Variables:
         instance, model, total = self.instance, self.model, sum(amounts)
         flows = any(instance.before)
         in_sequence = len(self.chains) == len(instance.members) <= instance.size / 2
-        direct = not in_sequence or instance.objective not in BALANCES or instance.max_moves is not None
+        direct = not in_sequence or any(map(instance.counts, COUNTS))
         spare, lacking = total - sum(least), sum(most) - total
         sums: list[int] = []
         upstream: list[tuple[int, int]] = []

@@ -148,7 +148,7 @@ def to_document(scenario: Scenario) -> dict[str, Any]:
     top = {key: getattr(scenario, key) for key in (*keys, "tools")}
     return {
         "format": FORMAT,
-        **{key: _plain(value) for key, value in top.items() if value},
+        **{key: _plain(value) for key, value in top.items() if value not in (None, "", {})},
         "stations": _plain(scenario.stations),
         "parts": _plain(scenario.parts),
     }

@@ -1,7 +1,14 @@
 """One module a kind of goal. Plans, gaps, the models and the reports go through this table."""
 
+import re
+from fractions import Fraction
+
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import exact, listed, repeated, text
 from cpload.goals.balance import Balance
 from cpload.goals.goal import Goal
+from cpload.goals.moves import Moves
+from cpload.goals.tools import Tools
 from cpload.goals.visits import Visits
 
 GOALS: dict[str, Goal] = {
@@ -11,6 +18,40 @@ GOALS: dict[str, Goal] = {
         Balance("range", "narrow their range", ("Utilization range", "Load range"), low=True, high=True),
         Visits(),
         Balance("minimax", "lower the highest", ("Highest utilization", "Cycle time"), high=True),
+        Tools(),
+        Moves(),
     )
 }
-OBJECTIVES = tuple(GOALS)
+OBJECTIVES = tuple(name for name in GOALS if name != "moves")
+
+
+def read_ranking(given: object, what: str) -> tuple[str, ...]:
+    """Goals, as a list or as "A,B". "none" is the empty ranking."""
+    words = re.split(r"\s*[,;]\s*", given.strip()) if isinstance(given, str) else listed(given, what)
+    names = tuple(text(word, f"a goal in {what}") for word in words)
+    if names == ("none",):
+        return ()
+    for name in (name for name in names if name not in GOALS):
+        remedy = "Give 'none' alone." if name == "none" else suggest(name, [*GOALS, "none"])
+        raise InputError(f"{what} names the unknown goal {show(name)}", remedy)
+    if (twin := repeated(names)) is not None:
+        raise InputError(f"{what} names the goal {show(twin)} twice", "Remove one.")
+    return names
+
+
+def refuse_repeat(objective: str, then: tuple[str, ...] | None) -> None:
+    if objective in (then or ()):
+        problem = f"then repeats the objective {show(objective)}"
+        raise InputError(problem, "Remove it from then, or choose another objective.")
+
+
+def read_allowance(given: object, what: str) -> Fraction:
+    """A fraction, or a percentage such as "1%"."""
+    try:
+        if isinstance(given, str) and given.strip().endswith("%"):
+            return exact(given.strip()[:-1], what) / 100
+        return exact(given, what)
+    except InputError:
+        raise InputError(
+            f"{what} is {show(given)}", "Use a share of 0 or more, such as 0.01 or 1%."
+        ) from None

@@ -7,12 +7,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from cpload.base.linear import Column, Row, Terms
+from cpload.base.values import total
 from cpload.goals.goal import Goal, Value
 
 if TYPE_CHECKING:
-    from cpload import Plan, Scenario
-    from cpload.exact.variables import Variables
-    from cpload.model.formulation import Formulation
+    from cpload.rules.rule import Formulation, Plan, Scenario, Variables
     from search.instance import Instance
 
 
@@ -38,6 +37,16 @@ class Balance(Goal):
     def gap_base(self, line: Scenario, value: Value, bound: Value) -> Value:
         """A range's bound is often 0, so its gap is a share of the mean."""
         return line.mean_utilization if self.low and self.high else value if self.high else bound
+
+    def worst(self, line: Scenario, best: Fraction, within: Fraction) -> Fraction:
+        if self.low:
+            return best + within * line.mean_utilization if self.high else best * max(Fraction(0), 1 - within)
+        return super().worst(line, best, within)
+
+    def spread(self, line: Scenario) -> list[Fraction]:
+        times = list(map(line.available, line.stations))
+        whole = total(times)
+        return [time / whole for time in times]
 
     def load_limits(self, instance: Instance, ceiling: int) -> tuple[list[int], list[int]]:
         if not (self.low and self.high):

@@ -7,13 +7,12 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cpload import Plan, Scenario
     from cpload.base.linear import Column, Row, Terms
-    from cpload.exact.variables import Variables
-    from cpload.model.formulation import Formulation
+    from cpload.rules.rule import Formulation, Plan, Scenario, Variables
     from search.instance import Instance
 
 Value = Fraction | float
+ANY = 10**200  # above every value
 
 
 class Goal:
@@ -22,6 +21,8 @@ class Goal:
     name: str
     aim: str  # for the command's help
     titles: tuple[str, str]  # of its value, on a line with a period and without
+    noun = ""  # what it counts
+    effort: float = 2  # its share of the time for later goals: a better value, or more for the others
     sign = 1  # -1 if more is better
     counts = True  # else its value is a utilization, which is exact only to within the encoding's error
     errors = 0  # how many such errors add up in it
@@ -42,6 +43,14 @@ class Goal:
 
     def gap_base(self, line: Scenario, value: Value, bound: Value) -> Value:
         return value
+
+    def worst(self, line: Scenario, best: Fraction, within: Fraction) -> Fraction:
+        """The worst value whose gap to the best is no more than `within`."""
+        return best / (1 - within) if within < 1 else Fraction(ANY)
+
+    def spread(self, line: Scenario) -> list[Fraction]:
+        """If the LP reaches the ideal by spreading all operations alike: each station's largest share."""
+        return [Fraction(1)] * len(line.stations)
 
     def load_limits(self, instance: Instance, ceiling: int) -> tuple[list[int], list[int]]:
         """The least and most load of each station in any plan that costs no more than the ceiling."""

@@ -11,13 +11,12 @@ from cpload.base.linear import Column, Row, Terms
 from cpload.goals.goal import Goal
 
 if TYPE_CHECKING:
-    from cpload import Plan, Scenario
-    from cpload.exact.variables import Variables
-    from cpload.model.formulation import Formulation
+    from cpload.rules.rule import Formulation, Plan, Scenario, Variables
 
 
 class Visits(Goal):
     name, aim, titles = "visits", "fewest part-station pairs", ("Part-station visits", "Part-station visits")
+    noun, effort = "visit", 6
 
     def value(self, plan: Plan) -> Fraction:
         return Fraction(plan.visits)

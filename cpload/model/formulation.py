@@ -4,13 +4,15 @@ Here are the operations' X and the rows (4) and (7') that assign them. The goal 
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from cpload.base.linear import Column, Rational, Row, Terms
 from cpload.goals import GOALS
+from cpload.goals.goal import Goal
 from cpload.model.scenario import Key, Scenario
 from cpload.rules import RULES
+from cpload.rules.rule import Rule
 
 
 class Loads(NamedTuple):
@@ -38,7 +40,15 @@ def terms_in(scenario: Scenario) -> int:
 class Formulation:
     """Columns and rows come one at a time. Their names count parts, operations, tools and stations from 1."""
 
-    def __init__(self, scenario: Scenario, loads: Loads | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        loads: Loads | None = None,
+        goals: Sequence[str] = (),
+        start: Mapping[Key, str] = {},
+    ) -> None:
+        """The first of the `goals`, or the objective, is optimized. The others have their rows too."""
+        self.goals, self.start = [GOALS[name] for name in goals or [scenario.objective]], start
         self.scenario, self.loads = scenario, loads or exact_loads(scenario)
         self.stations = range(len(scenario.stations))
         self.operations = [operation for _, operation in scenario.operations()]
@@ -53,16 +63,13 @@ class Formulation:
         for op, operation in enumerate(self.operations):
             for tool in filter(self.users.__contains__, operation.tools):
                 self.users[tool].append(op)
-        self.goal = GOALS[scenario.objective]
-        self.maximize = self.goal.sign < 0
+        self.maximize = self.goals[0].sign < 0
         self._first: dict[str, int] = {}
         self._added: list[Column] = []
-        for name, columns in [
-            *((r.name, r.columns(self)) for r in RULES),
-            (self.goal.name, self.goal.columns(self)),
-        ]:
-            self._first[name] = self.x(len(self.operations), 0) + len(self._added)
-            self._added += columns
+        owners: list[Rule | Goal] = [*RULES, *self.goals]
+        for owner in owners:
+            self._first[owner.name] = self.x(len(self.operations), 0) + len(self._added)
+            self._added += owner.columns(self)
 
     def x(self, op: int, station: int) -> int:
         return op * len(self.stations) + station
@@ -87,10 +94,11 @@ class Formulation:
         yield from self._added
 
     def objective(self) -> Terms:
-        return self.goal.objective(self)
+        return self.goals[0].objective(self)
 
     def rows(self) -> Iterator[Row]:
-        yield from self.goal.printed(self)
+        for goal in self.goals:
+            yield from goal.printed(self)
         for rule in RULES:
             yield from rule.printed(self)
         for op, label in enumerate(self.labels):

@@ -7,7 +7,7 @@ from itertools import product
 
 from cpload.base.errors import show, suggest
 from cpload.base.values import total
-from cpload.goals import GOALS
+from cpload.goals import GOALS, OBJECTIVES
 from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 from cpload.rules import RULES
 
@@ -46,6 +46,8 @@ class Plan:
     objective: str
     visits: int
     violations: tuple[Violation, ...]
+    tools: int = 0  # copies of shared tools, on all machines
+    moves: int | None = None  # from the start plan of the solve that found it, if it had one
 
     @property
     def valid(self) -> bool:
@@ -55,6 +57,12 @@ class Plan:
     def value(self) -> Fraction:
         """The exact value under the plan's objective."""
         return GOALS[self.objective].value(self)
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """Its value under every goal that applies."""
+        goals = [GOALS[name] for name in (OBJECTIVES if self.moves is None else GOALS)]
+        return {goal.name: (int if goal.counts else float)(goal.value(self)) for goal in goals}
 
 
 class Places(dict[str, int]):
@@ -103,7 +111,8 @@ def check(scenario: Scenario, assignment: Assignment) -> Plan:
     for (home, load), rule in product(zip(scenario.stations, loads, strict=True), RULES):
         for message in rule.check_station(scenario, home, load):
             violations.append(Violation(rule.name, f"station {show(home.name)} {message}"))
-    return Plan(placed, loads, scenario.objective, sum(map(len, held)), tuple(violations))
+    copies = sum(len(load.tools) * home.machines for home, load in zip(scenario.stations, loads, strict=True))
+    return Plan(placed, loads, scenario.objective, sum(map(len, held)), tuple(violations), copies)
 
 
 def _name(part: str, operation: str) -> str:

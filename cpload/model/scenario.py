@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from cpload.base import values
 from cpload.base.errors import InputError, show, suggest
-from cpload.base.values import Number, exact, label, listed, repeated, text, total, whole
-from cpload.goals import GOALS, OBJECTIVES
+from cpload.base.values import Number, exact, label, listed, optional, repeated, text, total, whole
+from cpload.goals import GOALS, OBJECTIVES, read_allowance, read_ranking, refuse_repeat
 from cpload.rules import RULES, readers
 
 if TYPE_CHECKING:
@@ -202,6 +202,8 @@ class Scenario:
     period: Fraction | None
     objective: str
     max_utilization: Fraction | None
+    then: tuple[str, ...] | None
+    within: Fraction | None
 
     def __init__(
         self,
@@ -213,6 +215,8 @@ class Scenario:
         period: Number | None = None,
         objective: str = "maximin",
         max_utilization: Number | None = None,
+        then: str | Iterable[str] | None = None,
+        within: Number | None = None,
     ) -> None:
         if objective not in OBJECTIVES:
             raise InputError(f"unknown objective {show(objective)}", suggest(objective, OBJECTIVES))
@@ -223,14 +227,19 @@ class Scenario:
             period=None if period is None else exact(period, "period", positive=True),
             objective=objective,
             **_read("scenario", tools=tools, max_utilization=max_utilization),
+            then=optional(read_ranking)(then, "then"),
+            within=optional(read_allowance)(within, "within"),
         )
+        refuse_repeat(objective, self.then)
         self._check_size()
         self._check_names()
         for rule in RULES:
             rule.validate(self)
 
     def replace(self, **changes: Any) -> Scenario:
-        """A copy with some fields changed."""
+        """A copy with some fields changed. A later goal that becomes the objective leaves `then`."""
+        if self.then and "then" not in changes:
+            changes["then"] = [goal for goal in self.then if goal != changes.get("objective")]
         return dataclasses.replace(self, **changes)
 
     def operations(self) -> Iterator[tuple[Part, Operation]]:

@@ -3,5 +3,6 @@
 from cpload.planning.explanation import Explanation, explain
 from cpload.planning.grouping import Grouping, group
 from cpload.planning.sizing import size
+from cpload.planning.tradeoffs import Tradeoff, tradeoff
 
-__all__ = ["Explanation", "Grouping", "explain", "group", "size"]
+__all__ = ["Explanation", "Grouping", "Tradeoff", "explain", "group", "size", "tradeoff"]

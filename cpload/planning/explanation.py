@@ -8,6 +8,7 @@ from cpload.model.scenario import Scenario
 from cpload.planning.conflicts import Conflict, find_conflict, takes_whole_line
 from cpload.planning.repairs import Repair, find_repairs
 from cpload.planning.session import Session
+from cpload.solving.ranking import later_goals
 from cpload.solving.result import Result, gap_between, plan_to_dict
 
 SOLVE_SHARE = 0.6  # of the time limit
@@ -43,9 +44,10 @@ def explain(scenario: Scenario, **options: Any) -> Explanation:
     result's `nearest` is the least invalid plan found.
     """
     session = Session(scenario, **options)
+    later_goals(session.scenario, session.settings, session.start)  # only to refuse a bad ranking
     result = session.blank(session.scenario)
     with session.interruptible():
-        seconds = SOLVE_SHARE * session.settings.time_limit
+        seconds = SOLVE_SHARE * session.settings.seconds
         result = session.solve(session.scenario, seconds, session.listener, start=session.start, gap=1e9)
     return _explain(session, result, 0.0)
 
@@ -53,7 +55,7 @@ def explain(scenario: Scenario, **options: Any) -> Explanation:
 def explain_result(result: Result, **options: Any) -> Explanation:
     """Explain a finished solve briefly, within its time limit. `options` are those of that solve."""
     session = Session(result.scenario, **options)
-    seconds = min(AFTERTHOUGHT_SECONDS, max(0.0, session.settings.time_limit - result.seconds))
+    seconds = min(AFTERTHOUGHT_SECONDS, max(0.0, session.settings.seconds - result.seconds))
     session.settings = replace(session.settings, time_limit=seconds)
     session.interrupted = result.interrupted
     return _explain(session, result, result.seconds)

@@ -17,6 +17,7 @@ from cpload.planning.splits import Machines, Split
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
 from cpload.solving.lp import ideal
+from cpload.solving.ranking import later_goals
 from cpload.solving.result import Progress, Result, gap_between
 from search import bounds
 from search.board import INFEASIBLE, Board
@@ -72,12 +73,13 @@ def group(scenario: Scenario, **options: Any) -> Grouping:
     session = Session(scenario, **options)
     if session.start is not None:
         raise InputError("grouping makes new stations, so a start plan does not apply", "Leave out --start.")
-    search = _Search(session)
+    search, goals = _Search(session), later_goals(session.scenario, session.settings, None)
+    session.hold_back(goals)
     with session.step("the search for splits"):
         search.run()
     grouping = search.grouping()
     session.raise_unless(grouping.result.status != "unknown")
-    return grouping
+    return replace(grouping, result=session.ranked(grouping.result, goals))
 
 
 class _Beaten(Exception):
@@ -112,7 +114,7 @@ class _Search:
         self.provable = SCOPE.proves(self.scenario)  # else splits are not compared
         self.ideal = -math.inf if (best := ideal(self.scenario)) is None else self.sign * best
         self.rows = [_Row(stations, self.machines) for stations in range(1, self.machines.count + 1)]
-        share = session.settings.time_limit / (SLICES * len(self.rows))
+        share = session.settings.seconds / (SLICES * len(self.rows))
         self.slice = max(share, LEAST_SECONDS * self.scenario.operation_count)
         one_pass = session.settings.method in ("rules", "h1", "h2", "h3", "h4")
         self.again = not (one_pass or session.settings.iterations)  # whether a split gets a second try
@@ -148,7 +150,7 @@ class _Search:
     def _open(self, row: _Row) -> bool:
         if row.too_few or self._bound(row) >= row.cost:
             return False
-        if row.best and (self._gap(row) or math.inf) < self.session.settings.gap:
+        if row.best and (self._gap(row) or math.inf) < (self.session.settings.gap or 0):
             return False
         return not row.turns or bool(self._candidates(row))
 
@@ -283,9 +285,10 @@ class _Search:
             result,
             status="optimal" if bound == row.cost else "feasible",
             bound=self._shown(bound),
+            exact_bound=self.sign * bound if isinstance(bound, Fraction) else None,
             gap=self._gap(row),
             seed=session.settings.seed,
-            **dict.fromkeys(("lp_bound", "lp_gap", "rules_value", "moves", "retooling")),
+            **dict.fromkeys(("lp_bound", "lp_gap", "rules_value", "moves", "retooling", "before")),
             trace=tuple(
                 replace(step, bound=None, gap=None) for step in result.trace if step.value is not None
             ),

@@ -8,11 +8,11 @@ from itertools import islice
 from cpload.base.values import MAX_STATIONS
 from cpload.model.plan import Assignment
 from cpload.model.scenario import Operation, Part, Scenario, Station
-from search.scope import BALANCES, Scope
+from search.scope import BALANCES, COUNTS, Scope
 
 SCOPE = Scope(
     "line length",
-    goals=(*BALANCES, "visits"),
+    goals=(*BALANCES, *COUNTS),
     knows=("magazine", "utilization", "precedence", "permitted", "together", "apart"),
 )
 """Under these rules a further station never hurts, and one for each operation is always enough."""

@@ -1,21 +1,24 @@
 """A series of solves under one time limit and one Ctrl-C."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
-from cpload.base.errors import InputError
 from cpload.base.values import Number
 from cpload.model.plan import Assignment, Plan
 from cpload.model.scenario import Scenario
-from cpload.solving.changes import moves_from, retooling_from
+from cpload.solving.changes import changes_from
+from cpload.solving.ranking import ranked
 from cpload.solving.result import Progress, Result
 from cpload.solving.settings import Settings
-from cpload.solving.solver import solve
+from cpload.solving.solver import aimed
+from cpload.solving.solver import run as solve
+from cpload.solving.stage import Job
 
 FEW_OPERATIONS = 20  # CP-SAT settles such a line before the other engines have warmed up
+RESERVE, RESERVE_BY_CHOICE = 0.07, 0.3  # of the time limit, for later goals: the first answer, or those
 
 Listener = Callable[[Progress], None]
 
@@ -35,19 +38,15 @@ class Session:
     ) -> None:
         self._began = time.monotonic()
         self.settings = Settings(**settings)
-        if self.settings.max_moves is not None and start is None:
-            raise InputError(
-                "a limit on moves needs a plan to move from", "Give a start plan (--start PLAN)."
-            )
-        goal = {"objective": objective, "max_utilization": max_utilization}
-        changes = {key: value for key, value in goal.items() if value is not None}
-        self.scenario = scenario.replace(**changes) if changes else scenario
+        self.settings.check_start(start)
+        self.scenario = aimed(scenario, objective, max_utilization)
         self.start = start
         self._progress = progress
         self._callers_error: Exception | None = None
         self.errors: dict[str, Exception] = {}  # by the step that each one ended
         self.trace: list[Progress] = []
         self.interrupted = False
+        self.reserve = 0.0  # seconds that are kept for later goals
 
     @property
     def seconds(self) -> float:
@@ -55,7 +54,7 @@ class Session:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.settings.time_limit - self.seconds)
+        return 0.0 if self.interrupted else max(0.0, self.settings.seconds - self.reserve - self.seconds)
 
     def listener(self, event: Progress) -> None:
         try:
@@ -92,7 +91,7 @@ class Session:
     def solve(
         self, scenario: Scenario, seconds: float, watch: Listener | None = None, **changes: Any
     ) -> Result:
-        """One solve of at most these seconds. `watch` sees its progress; notices go to the listener."""
+        """One solve of the objective alone. `watch` sees its progress; notices go to the listener."""
 
         def progress(event: Progress) -> None:
             if event.message:
@@ -101,20 +100,35 @@ class Session:
                 watch(event)
 
         began = time.monotonic()
-        options: dict[str, Any] = {
-            **asdict(self.settings),
-            "time_limit": max(0.0, min(seconds, self.remaining)),
-            **changes,
-        }
-        if options["method"] == "auto" and scenario.operation_count <= FEW_OPERATIONS:
-            options["method"] = "exact"
-        if options["max_moves"] is not None:
-            options.setdefault("start", self.start)
-        result = solve(scenario, progress=progress, **options)
+        plans = {key: changes.pop(key) for key in ("start", "warm") if key in changes}
+        settings = replace(
+            self.settings, time_limit=max(0.0, min(seconds, self.remaining)), then=(), **changes
+        )
+        if settings.method == "auto" and scenario.operation_count <= FEW_OPERATIONS:
+            settings = replace(settings, method="exact")
+        if settings.max_moves is not None:
+            plans.setdefault("start", self.start)
+        result = solve(scenario, settings=settings, progress=progress, **plans)
         if (uncharged := time.monotonic() - began - result.seconds) > 0.1:  # the one-off compile
             self._began += uncharged
         self.interrupted |= result.interrupted
         return result
+
+    def hold_back(self, goals: Sequence[str]) -> None:
+        """Keep time for later goals, if there are any."""
+        share = RESERVE_BY_CHOICE if self.settings.chosen(self.scenario) else RESERVE
+        self.reserve = share * self.settings.seconds * bool(goals)
+
+    def ranked(self, result: Result, goals: Sequence[str]) -> Result:
+        """The result, with its plan made better under the later goals."""
+        job = Job(
+            result.scenario, self.settings, self.start, lambda e: self.listener(e) if e.message else None
+        )
+        job.began, job.interrupted, self.reserve = self._began, self.interrupted, 0.0
+        with self.step("the later goals"):
+            result = ranked(job, result, goals)
+        self._began, self.interrupted = job.began, self.interrupted or job.interrupted
+        return replace(result, seconds=self.seconds, interrupted=self.interrupted)
 
     def probe(self, scenario: Scenario, seconds: float, **changes: Any) -> Result:
         """Is there any plan? Ends at the first one, or at a proof that there is none."""
@@ -138,10 +152,7 @@ class Session:
 
     def with_plan(self, scenario: Scenario, plan: Plan) -> dict[str, Any]:
         """The fields of a result that hold a plan, and what it changes against the start plan."""
-        if self.start is None:
-            return {"plan": plan}
-        retooling = retooling_from(scenario, self.start, plan)
-        return {"plan": plan, "moves": moves_from(self.start, plan), "retooling": retooling}
+        return {"plan": plan, **changes_from(scenario, self.start, plan)}
 
     def blank(self, scenario: Scenario) -> Result:
         """The result when nothing is known."""

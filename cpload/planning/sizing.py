@@ -12,6 +12,7 @@ from cpload.planning.lines import SCOPE, enough, extended, room, shortened
 from cpload.planning.session import Session
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
+from cpload.solving.ranking import later_goals, standing, with_start
 from cpload.solving.result import Result
 from search import bounds
 from search.instance import Instance
@@ -26,17 +27,23 @@ def size(scenario: Scenario, **options: Any) -> Result:
     """The fewest stations, like the scenario's, that hold the tools and stay within `max_utilization`.
 
     Takes the keyword arguments of `solve`. The result's value and bound count stations, its scenario
-    is the line of that length, and its plan is levelled under the scenario's objective.
+    is the line of that length, and its plan is levelled under the scenario's objective and the later
+    goals. With `then` and no `objective`, those goals follow the number of stations directly.
     """
     session = Session(scenario, **options)
     sizing = _Sizing(session, _longest(session.scenario, session.start))
+    levels = session.settings.then is None or options.get("objective") is not None
+    goals = later_goals(session.scenario, session.settings, session.start) if levels else ()
+    if session.settings.then and not levels:
+        goals = with_start(session.settings.then, session.start)
+    session.hold_back(goals)
     with session.step("the search for fewer stations"):
         sizing.begin()
         sizing.try_own_length()
         sizing.shorten()
     with session.step("the levelling"):
-        sizing.level()
-    result = sizing.result()
+        sizing.rank(goals, levels)
+    result = sizing.result(levels)
     session.raise_unless(result.status != "unknown")
     return result
 
@@ -75,7 +82,7 @@ class _Sizing:
         self.bound = 1 + max((min(map(self.position.__getitem__, names)) for names in pins), default=0)
         self.best: tuple[Scenario, Plan] | None = None
         self.failure = session.blank(longest)
-        self.levelled: Result | None = None
+        self.ranked: Result | None = None
         moves = session.settings.max_moves
         self.proviso = "" if moves is None else f" with at most {counted(moves, 'move')}"
 
@@ -86,7 +93,7 @@ class _Sizing:
 
     @property
     def spare(self) -> float:
-        return self.session.remaining - LEVEL_SHARE * self.session.settings.time_limit
+        return self.session.remaining - LEVEL_SHARE * self.session.settings.seconds
 
     def begin(self) -> None:
         if self.provable and (cause := plain_cause(self.longest)):
@@ -128,7 +135,7 @@ class _Sizing:
 
     def shorten(self) -> None:
         """Leap down from the best plan, by less after each failure. A single step gets all the time."""
-        leap, stride = LEAP_SHARE * self.session.settings.time_limit, MAX_STATIONS
+        leap, stride = LEAP_SHARE * self.session.settings.seconds, MAX_STATIONS
         while self.bound < self.count and self.spare > 0 and not self._close_enough():
             stride = max(1, min(stride, (self.count - self.bound) // 2))
             seconds = self.spare if stride == 1 else min(self.spare, leap)
@@ -143,34 +150,44 @@ class _Sizing:
             else:
                 stride //= 2
 
-    def level(self) -> None:
-        if self.best and self.session.remaining:
-            line, plan = self.best
-            start = plan.assignment if self.session.settings.max_moves is None else self.session.start
-            result = self.session.solve(line, self.session.remaining, start=start)
-            if result.plan:
-                self.levelled = result
-                self._keep(result.assignment, "levelling", or_equal=True)
-
-    def result(self) -> Result:
+    def rank(self, goals: tuple[str, ...], levels: bool) -> None:
+        """Pursue the goals on the line as sized; and again, should that happen to empty a station."""
         session = self.session
-        common = {"objective": "stations", "trace": tuple(session.trace)}
+        while self.best and not self.ranked:
+            line, plan = self.best
+            result = replace(session.blank(line), objective="stations", status="feasible", plan=plan)
+            if levels:
+                result = replace(result, objective=line.objective, value=float(plan.value))
+            if levels and session.remaining:
+                result = session.solve(line, session.remaining, start=session.start, warm=plan.assignment)
+            result = session.ranked(replace(result, notes=()), goals)
+            if levels and result.plan:
+                first = standing(line.objective, result.plan, result.exact_bound)
+                result = replace(result, then=(first, *result.then))
+            self._keep(result.assignment, "levelling")
+            self.ranked = result if self.count == len(line.stations) else None
+
+    def result(self, levels: bool) -> Result:
+        session = self.session
+        common: dict[str, Any] = {"objective": "stations", "trace": tuple(session.trace)}
         if self.best is None:
             return self._no_plan(common)
         line, plan = self.best
-        level = self.levelled
-        settled = level and level.status == "optimal" and level.scenario == line
-        claim = f"and that is proven best{self.proviso}" if settled else "as far as the time allowed"
-        scope = [f"The status and the best bound hold for plans{self.proviso}."] * bool(self.proviso)
+        result = self.ranked or replace(session.blank(line), **session.with_plan(line, plan))
+        notes = [f"The status and the best bound hold for plans{self.proviso}."] * bool(self.proviso)
+        for first in result.then[:1] if levels else ():
+            settled = first.status == "optimal"
+            claim = f"and that is proven best{self.proviso}" if settled else "as far as the time allowed"
+            notes.append(f"The stations are levelled under {first.goal}, {claim}.")
         return session.close(
-            session.blank(line),
+            result,
             **common,
+            **dict.fromkeys(("lp_bound", "lp_gap", "rules_value", "exact_bound", "before")),
             status="optimal" if self.bound == self.count else "feasible",
             value=self.count,
             bound=self.bound,
             gap=self._gap(),
-            **session.with_plan(line, plan),
-            notes=(*scope, f"The stations are levelled under {line.objective}, {claim}."),
+            notes=tuple(notes),
         )
 
     def _no_plan(self, common: dict[str, Any]) -> Result:
@@ -186,25 +203,24 @@ class _Sizing:
             note = f"{most}, and that is the most there can be."
         return self.session.close(self.failure, scenario=line, status="infeasible", notes=(note,), **common)
 
-    def _keep(self, assignment: Assignment, source: str, *, or_equal: bool = False) -> None:
+    def _keep(self, assignment: Assignment, source: str) -> None:
         """Take a plan if it is valid and shorter, once its empty stations are closed where they may be."""
         used = sorted(set(assignment.values()), key=self.position.__getitem__)
         if self.session.start is None and not any(op.stations for _, op in self.longest.operations()):
             names = dict(zip(used, self.position, strict=False))
             assignment, used = {key: names[name] for key, name in assignment.items()}, list(names.values())
         count = self.position[used[-1]] + 1
-        if self.bound <= count < self.count + or_equal:
-            line, shorter = shortened(self.longest, count), count < self.count
+        if self.bound <= count < self.count:
+            line = shortened(self.longest, count)
             if (plan := check(line, assignment)).valid:
                 self.best = line, plan
-                if shorter:
-                    self._report(source)
+                self._report(source)
 
     def _gap(self) -> float | None:
         return (self.count - self.bound) / self.count if self.best else None
 
     def _close_enough(self) -> bool:
-        return self.best is not None and (self._gap() or 0) <= self.session.settings.gap
+        return self.best is not None and (self._gap() or 0) <= (self.session.settings.gap or 0)
 
     def _report(self, source: str) -> None:
         if self.bound <= len(self.position):
@@ -212,5 +228,8 @@ class _Sizing:
 
 
 def _first_stations(instance: Instance, count: int) -> Instance:
-    kept = {name: getattr(instance, name)[:count] for name in ("weight", "max_load", "magazine")}
+    kept = {
+        name: getattr(instance, name)[:count]
+        for name in ("weight", "machines", "min_load", "max_load", "magazine")
+    }
     return replace(instance, allowed=[mask & (1 << count) - 1 for mask in instance.allowed], **kept)

@@ -1,5 +1,6 @@
 """The console's table of stations, with a bar for the load and one for the magazine."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -11,8 +12,8 @@ from rich.text import Text
 
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario, Station
-from cpload.report.summary import Units
-from cpload.report.text import clean, is_fancy, plain
+from cpload.report.summary import Scale
+from cpload.report.text import clean, is_fancy, number, plain
 
 MOST_STATIONS = 20  # shown in full
 EXTREMES = 3  # of each kind on a longer line
@@ -28,16 +29,17 @@ def bar(share: float, width: int, style: str, fancy: bool) -> Text:
     return Text.assemble((full * cells, style), (empty * (width - cells), "dim"))
 
 
-def print_stations(console: Console, scenario: Scenario, plan: Plan, details: bool) -> Sequence[StationLoad]:
+def print_stations(
+    console: Console, scenario: Scenario, plan: Plan, details: bool, scale: Scale
+) -> Sequence[StationLoad]:
     """Returns the stations that it showed: of a long line, only the extremes."""
     pairs = list(zip(scenario.stations, plan.stations, strict=True))
-    units = Units(scenario, "minimax")
     shown = pairs if details or len(pairs) <= MOST_STATIONS else _extremes(pairs)
-    console.print(_table(console, scenario, shown, units))
+    console.print(_table(console, scenario, shown, scale))
     if len(shown) < len(pairs):
         names = {station.name for station, _ in shown}
         rest = [load.utilization for station, load in pairs if station.name not in names]
-        low, high = units.level(min(rest)), units.level(max(rest))
+        low, high = scale.write(min(rest)), scale.write(max(rest))
         spread = f"at {low}" if low == high else f"between {low} and {high}"
         console.print(Text(f"  These are the extremes. The other {len(rest):,} are {spread}.", "dim"))
     return [load for _, load in shown]
@@ -51,10 +53,10 @@ def _extremes(pairs: list[Pair]) -> list[Pair]:
     return [pairs[k] for k in sorted(chosen)]
 
 
-def _table(console: Console, scenario: Scenario, pairs: list[Pair], units: Units) -> Table:
+def _table(console: Console, scenario: Scenario, pairs: list[Pair], scale: Scale) -> Table:
     fancy, limit = is_fancy(console), scenario.limit
     names = [clean(s.name) + (f" (x{s.machines})" if s.machines > 1 else "") for s, _ in pairs]
-    levels = [units.level(load.utilization) for _, load in pairs]
+    levels = [scale.write(load.utilization) for _, load in pairs]
     fills = [f"{load.slots_used}" + ("" if s.slots is None else f"/{s.slots}") for s, load in pairs]
     magazines = any(s.slots is not None for s, _ in pairs)
     slots = magazines or any(load.slots_used for _, load in pairs)
@@ -62,19 +64,22 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], units: Units
     level_digits, fill_digits = max(map(len, levels)), max(map(len, fills))
     room = console.width - name_width - level_digits - 12 - (fill_digits + 4 if slots else 0)
     fill_width = max(4, room // 3) if magazines else 0
-    load_width = max(4, room - fill_width)
-    top = max(Fraction(units.shares), *(load.utilization for _, load in pairs)) or Fraction(1)
-    ceiling = limit if limit is not None else 1 if units.shares else top
+    load_width = max(4, room - fill_width - bool(scale.takt))
+    top = max(scale.full, *(float(load.utilization) for _, load in pairs)) or 1.0
+    ceiling = limit or Fraction(scale.full) or math.inf
 
     table = Table(box=None, pad_edge=False, header_style="bold", padding=(0, 1))
     table.add_column("Station", width=name_width, overflow="fold")
-    table.add_column(units.level_name, overflow="fold")
+    table.add_column(scale.name + (f" (takt {number(scale.takt)})" if scale.takt else ""), overflow="fold")
     if slots:
         table.add_column("Magazine" if magazines else "Slots", overflow="fold")
     table.add_column("Ops", justify="right", overflow="fold")
     for (station, load), name, level, fill in zip(pairs, names, levels, fills, strict=True):
         style = "cyan" if load.utilization <= ceiling else "yellow" if limit is None else "red"
-        cells = [bar(float(load.utilization / top), load_width, style, fancy)]
+        cells = [bar(float(load.utilization) / top, load_width, style, fancy)]
+        if scale.takt:
+            at = round(scale.full / top * load_width)
+            cells[0] = cells[0][:at] + Text("|", "bold") + cells[0][at:]
         cells[0].append(" " + level.rjust(level_digits))
         if slots:
             cells.append(_magazine(station, load, fill_width, fancy) + " " + fill.rjust(fill_digits))

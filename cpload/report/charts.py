@@ -1,10 +1,12 @@
 """The charts of the result page. Each is None where it would show nothing."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 from itertools import groupby
 
 from cpload.base.words import count
+from cpload.goals import GOALS
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Key, Scenario
 from cpload.report import summary, svg
@@ -20,14 +22,14 @@ ROWS_A_PAGE = 34
 GREY = "#aab3be"
 
 
-def loads(result: Result, plan: Plan) -> Markup:
+def loads(result: Result, plan: Plan, takt: Fraction | None = None) -> Markup:
     """The Yamazumi chart: a column of operations on each station, and the bound across them."""
-    scenario, units = result.scenario, summary.units_of(result)
-    lines = list(_reference_lines(result, plan, units))
+    scenario, scale = result.scenario, summary.Scale(result.scenario, takt)
+    lines = list(_reference_lines(result, plan, scale))
     top = max([*(float(load.utilization) for load in plan.stations), *(level for _, level, _ in lines)])
-    write = (lambda level: number(level * 100) + "%") if units.shares else number
+    write = (lambda level: number(level * 100) + "%") if scale.shares else number
     across = Axis(0, len(plan.stations), write=lambda _: "")
-    chart = Chart(across, Axis(0, top * 1.07 or 1, units.level_name, write), height=430, right=4)
+    chart = Chart(across, Axis(0, top * scale.factor * 1.07 or 1, scale.name, write), height=430, right=4)
     pitch, work = chart.x(1) - chart.x(0), _work(scenario)
     few = len(scenario.parts) <= len(svg.PALETTE)  # colours that came round again would mislead
     fills = {part.name: colour(index if few else 0) for index, part in enumerate(scenario.parts)}
@@ -36,34 +38,44 @@ def loads(result: Result, plan: Plan) -> Markup:
         level, available, middle = 0.0, float(scenario.available(station)), chart.x(index + 0.5)
         width = min(pitch * 0.8, 150)
         for part, name, amount in _blocks(load, work, single):
-            bottom, level = chart.y(level), level + amount / available
+            bottom, level = chart.y(level), level + amount / available * scale.factor
             tip = f"{station.name}, {part}: {name}, work {number(amount)}"
             y, text = chart.y(level), name if single else part
             chart.add(_block(middle - width / 2, y, width, bottom - y, fills[part], text, tip))
-        if pitch > svg.LETTER * len(figure := units.level(load.utilization)) + 4:
+        if pitch > svg.LETTER * len(figure := scale.write(load.utilization)) + 4:
             chart.add(label(middle, chart.top - 4, figure, font_weight=600))
     chart.add(_station_names(plan, chart.x(0), pitch, chart.bottom + 14))
     for _, level, stroke in lines:
-        chart.steps([(0, level)], stroke, dashed=True)
+        chart.steps([(0, level * scale.factor)], stroke, dashed=True)
     parts = list(fills.items()) if few and len(fills) > 1 else []
     blocks = "an operation" if single else "one part's operations"
-    words = f"Each block is {blocks}. Its height is what its time x volume adds to the station."
+    height = "its time for a piece" if scale.takt else "what its time x volume adds to the station"
+    words = f"Each block is {blocks}. Its height is {height}."
     keys = svg.legend(parts, dashed=[(name, stroke) for name, _, stroke in lines])
     return join(caption(words), tag("figure", chart.render("Stacked load of each station"), keys))
 
 
-def _reference_lines(result: Result, plan: Plan, units: summary.Units) -> Iterator[tuple[str, float, str]]:
-    scenario, bound = result.scenario, result.bound
+def _reference_lines(result: Result, plan: Plan, scale: summary.Scale) -> Iterator[tuple[str, float, str]]:
+    scenario, bound, units = result.scenario, result.bound, summary.units_of(result)
+    write: Callable[[float], str] = scale.write if scale.takt else units.value
+    levels = [load.utilization for load in plan.stations]
     if bound is not None and result.objective in ("maximin", "minimax"):
-        yield f"Bound on the {units.value_name.lower()}: {units.value(bound)}", bound, INK
+        name = GOALS[result.objective].titles[not scale.shares].lower()
+        yield f"Bound on the {name}: {write(bound)}", bound, INK
     elif bound and result.objective == "range":
-        lowest = float(min(load.utilization for load in plan.stations))
-        yield f"Lowest, plus the bound of {units.value(bound)} on the range", lowest + bound, INK
+        yield f"Lowest, plus the bound of {write(bound)} on the range", float(min(levels)) + bound, INK
     else:
-        yield f"Mean: {units.level(scenario.mean_utilization)}", float(scenario.mean_utilization), INK
-    highest = max(load.utilization for load in plan.stations)
-    if scenario.limit is not None and scenario.limit <= 2 * highest:
-        yield f"Limit: {units.level(scenario.limit)}", float(scenario.limit), ALERT
+        yield f"Mean: {scale.write(scenario.mean_utilization)}", float(scenario.mean_utilization), INK
+    if scale.takt:
+        yield f"Takt: {number(scale.takt)}", scale.full, ALERT
+    elif scale.shares and max(levels) > 1 and scenario.limit != 1:
+        yield "All of the time: 100%", 1.0, ALERT
+    if (
+        scenario.limit
+        and scenario.limit <= 2 * max(levels)
+        and not (scale.takt and scenario.limit == scale.full)
+    ):
+        yield f"Limit: {scale.write(scenario.limit)}", float(scenario.limit), SOFT if scale.takt else ALERT
 
 
 def _work(scenario: Scenario) -> dict[Key, float]:

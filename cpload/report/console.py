@@ -1,6 +1,7 @@
 """The final report on the console."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -10,7 +11,7 @@ from rich.text import Text
 from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario
-from cpload.report import summary
+from cpload.report import plant, summary
 from cpload.report.bars import print_stations
 from cpload.report.text import clean, is_fancy, plain
 from cpload.solving.result import Result
@@ -33,8 +34,9 @@ def print_result(
 ) -> None:
     """`reading` says how the input was read. A big line is summarized unless `details` is set."""
     print_heading(console, result.scenario, reading)
-    print_verdict(console, summary.verdict(result, addendum.scope))
-    _Report(console, result, details).print()
+    for verdict in plant.verdicts(result, addendum.scope):
+        print_verdict(console, verdict)
+    _Report(console, result, details, addendum.takt).print()
     for answer in addendum.answers:
         _print_answer(console, answer)
 
@@ -53,13 +55,15 @@ def print_verdict(console: Console, verdict: summary.Verdict) -> None:
     print_wrapped(console, plain(verdict.sentence), lead)
 
 
-def print_facts(console: Console, facts: Sequence[summary.Fact]) -> None:
-    names = max((len(fact.name) for fact in facts), default=0)
-    figures = max((len(fact.figure) for fact in facts), default=0)
-    console.print()
-    for name, figure, remark in facts:
-        lead = Text.assemble(f"  {name:<{names}}  ", (f"{figure:>{figures}}", "bold"), "  ")
-        print_wrapped(console, plain(remark), lead)
+def print_facts(console: Console, *blocks: Sequence[summary.Fact]) -> None:
+    names = max((len(fact.name) for facts in blocks for fact in facts), default=0)
+    figures = min(LABEL_WIDTH, max((cell_len(clean(f.figure)) for facts in blocks for f in facts), default=0))
+    for facts in filter(None, blocks):
+        console.print()
+        for name, figure, remark in facts:
+            bold = plain(figure, "bold")
+            bold.pad_left(max(0, figures - bold.cell_len))
+            print_wrapped(console, plain(remark), Text.assemble(f"  {name:<{names}}  ", bold, "  "))
 
 
 def print_wrapped(console: Console, body: Text, lead: Text | None = None) -> None:
@@ -91,7 +95,8 @@ def _print_answer(console: Console, answer: summary.Answer) -> None:
 
 
 class _Report:
-    def __init__(self, console: Console, result: Result, details: bool) -> None:
+    def __init__(self, console: Console, result: Result, details: bool, takt: Fraction | None) -> None:
+        self.scale = summary.Scale(result.scenario, takt)
         self.console, self.result, self.scenario, self.details = console, result, result.scenario, details
         self.whole = details or result.scenario.operation_count <= SMALL_LINE
         self.arrow = "→" if is_fancy(console) else "->"
@@ -103,7 +108,12 @@ class _Report:
             print_wrapped(console, plain(summary.sentence(result.cause)), Text("  "))
         if result.nearest and result.method == summary.GIVEN:
             self._violations(result.nearest)
-        print_facts(console, summary.facts(result))
+        print_facts(console, plant.figures(result), summary.facts(result))
+        if advice := plant.advice(result):
+            console.print()
+            print_wrapped(console, plain(advice, "cyan"), Text("  "))
+        if change := plant.before_and_after(result):
+            _print_answer(console, change)
         if result.notes:
             self._list("Notes", [("-", plain(note)) for note in result.notes], everything=True)
         if result.plan:
@@ -123,7 +133,7 @@ class _Report:
 
     def _stations(self, plan: Plan) -> Sequence[StationLoad]:
         self.console.print()
-        shown = print_stations(self.console, self.scenario, plan, self.details)
+        shown = print_stations(self.console, self.scenario, plan, self.details, self.scale)
         self.shortened |= len(shown) < len(plan.stations)
         return shown
 

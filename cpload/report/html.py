@@ -1,17 +1,19 @@
 """The result as one page for the screen and the printer, with a set-up sheet for each station."""
 
+import html
 from collections.abc import Iterator, Sequence
 
 from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Operation, Part, Scenario, Station
-from cpload.report import charts, summary
+from cpload.report import charts, plant, summary
 from cpload.report.graph import precedence
 from cpload.report.page import Markup, caption, join, page, section, table, tag
 from cpload.report.text import number
 from cpload.solving.result import Result
 
 MOST_USERS = 6  # operations named beside a tool
+FRAME_HEIGHT = 1020  # pixels
 
 Steps = list[tuple[Part, Operation]]
 
@@ -20,16 +22,13 @@ def dumps_html(
     result: Result, reading: Sequence[str] = (), addendum: summary.Addendum = summary.NO_ADDENDUM
 ) -> str:
     scenario = result.scenario
-    sections = [(title, content) for title, content in _sections(result) if content]
+    sections = [(title, content) for title, content in _sections(result, addendum) if content]
     links = [tag("a", title, href=f"#part-{index}") for index, (title, _) in enumerate(sections)]
     if result.plan:
         links.append(tag("a", "Set-up sheets", href="#station-0"))
     return page(
         summary.title(scenario),
-        caption(summary.size(scenario)),
-        _verdict(summary.verdict(result, addendum.scope)),
-        tag("p", summary.sentence(result.cause)) if result.cause else None,
-        tag("div", map(_figure, summary.facts(result)), class_="figures"),
+        _head(result, addendum.scope),
         map(caption, (*reading, *result.notes)),
         tag("nav", links),
         map(_answer, addendum.answers),
@@ -38,12 +37,36 @@ def dumps_html(
     )
 
 
-def _sections(result: Result) -> Iterator[tuple[str, Markup | None]]:
+def fragment(result: Result) -> str:
+    """The headlines and the chart of the loads, for a notebook. A frame keeps its style to itself."""
+    chart = charts.loads(result, result.plan) if result.plan else None
+    document = page(summary.title(result.scenario), _head(result, ""), map(caption, result.notes), chart)
+    style = f"width:100%;height:{FRAME_HEIGHT if chart else FRAME_HEIGHT // 3}px;border:0"
+    return f'<iframe sandbox title="cpload result" style="{style}" srcdoc="{html.escape(document)}"></iframe>'
+
+
+def _head(result: Result, scope: str) -> Markup:
+    blocks = ((plant.figures(result), "figures"), (summary.facts(result), "figures proof"))
+    change, advice = plant.before_and_after(result), plant.advice(result)
+    return join(
+        caption(summary.size(result.scenario)),
+        map(_verdict, plant.verdicts(result, scope)),
+        tag("p", summary.sentence(result.cause)) if result.cause else None,
+        (tag("div", map(_figure, facts), class_=style) for facts, style in blocks if facts),
+        tag("p", advice, class_="fair") if advice else None,
+        _answer(change) if change else None,
+    )
+
+
+def _sections(result: Result, addendum: summary.Addendum) -> Iterator[tuple[str, Markup | None]]:
     scenario, plan = result.scenario, result.plan or result.nearest
     if plan:
         mark = "" if plan.valid else " (NOT VALID)"
         yield "Broken rules", None if plan.valid else _violations(result, plan)
-        yield f"Load on each station{mark}", join(charts.loads(result, plan), _stations(scenario, plan))
+        yield (
+            f"Load on each station{mark}",
+            join(charts.loads(result, plan, addendum.takt), _stations(scenario, plan)),
+        )
         yield f"Magazines{mark}", charts.magazines(scenario, plan)
     if result.plan:
         yield "Changes to the start plan", _changes(result)
@@ -64,6 +87,7 @@ def _figure(fact: summary.Fact) -> Markup:
 def _answer(answer: summary.Answer) -> Markup:
     return section(
         answer.title,
+        Markup(answer.chart),
         tag("ul", (tag("li", item) for item in answer.items)) if answer.items else None,
         table(answer.header, answer.rows, answer.numeric) if answer.rows else None,
         map(caption, answer.remarks),

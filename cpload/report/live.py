@@ -12,7 +12,7 @@ from cpload.model.scenario import Scenario
 from cpload.report.bars import bar
 from cpload.report.summary import Units, size
 from cpload.report.text import clean, is_fancy, make_console, percent, plain
-from cpload.solving.result import Progress
+from cpload.solving.result import Progress, Standing
 
 HISTORY = 6
 REFRESHES_PER_SECOND = 6
@@ -41,6 +41,7 @@ class _View:
         self.began = time.monotonic()
         self.paused = False  # a notice came: the solve's clock is not known until its next event
         self.latest = Progress(0.0, None, None, None, "")
+        self.later: Standing | None = None
         self.history: list[tuple[Progress, str]] = []
 
     def update(self, event: Progress) -> None:
@@ -50,6 +51,9 @@ class _View:
             return
         if self.paused:
             self.began, self.paused = time.monotonic() - event.seconds, False
+        if event.later:
+            self.later = event.later
+            return
         found = "plan" if event.value != self.latest.value else "bound"
         self.latest = event
         # An engine's run of improvements takes one row, so that the others stay in sight.
@@ -75,6 +79,13 @@ class _View:
             )
             for event, found in self.history
         ]
+        if later := self.later:
+            value = Units(self.scenario, later.goal).value
+            rows.append(
+                Text.assemble(
+                    f"Then {later.goal} ", (value(later.value), "bold"), f"   bound {value(later.bound)}"
+                )
+            )
         lines = [Text.assemble(("Solving ", "bold"), self.size), self._clock(), state, *rows]
         for line in lines:
             line.truncate(self.console.width, overflow="crop")

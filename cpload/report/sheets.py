@@ -9,7 +9,7 @@ from itertools import zip_longest
 from cpload.formats.cells import guard
 from cpload.model.plan import Plan
 from cpload.model.scenario import Scenario
-from cpload.report import summary
+from cpload.report import plant, summary
 from cpload.report.book import Book, Formula, Row, quoted
 from cpload.report.edits.review import CHANGED, Review
 from cpload.solving.result import Result
@@ -95,16 +95,18 @@ def _summary(
     book: Book, result: Result, review: Review, reading: Sequence[str], addendum: summary.Addendum
 ) -> None:
     """The status and the figures give way to those of the edited plan. What follows them is marked as old."""
-    verdict = summary.verdict(result, addendum.scope)
-    written = [("Status", verdict.word, verdict.sentence), *summary.facts(result)]
+    written: list[Sequence[str]] = [
+        ("Status", v.word, v.sentence) for v in plant.verdicts(result, addendum.scope)
+    ]
+    written += [*plant.figures(result), *summary.facts(result)]
     rows: list[Row] = [(summary.title(result.scenario),), (summary.size(result.scenario),), ()]
     for old, new in zip_longest(written, review.rows, fillvalue=()):
         cells = zip_longest(old, new, fillvalue="")
         rows.append([Formula(f"IF({CHANGED},{now or quoted('')},{quoted(was)})", was) for was, now in cells])
     rows += [(ADVICE,), (Formula(f'IF({CHANGED},{quoted(OUTDATED)},"")', ""),)]
     first_note = len(rows) + 1
-    rows += [(note,) for note in (*reading, *result.notes)]
-    for answer in addendum.answers:
+    rows += [(note,) for note in (plant.advice(result), *reading, *result.notes) if note]
+    for answer in filter(None, (plant.before_and_after(result), *addendum.answers)):
         rows += [(), (answer.title,), *filter(None, [answer.header]), *answer.rows]
         rows += [(line,) for line in (*answer.items, *answer.remarks)]
     sheet = book.sheet("Summary")

@@ -11,7 +11,7 @@ from cpload.model.plan import Plan
 from cpload.model.scenario import Key, Operation, Part, Scenario
 from cpload.report.text import duration, number, percent
 from cpload.rules import RULES
-from cpload.solving.result import Move, Result
+from cpload.solving.result import Move, Result, Standing
 
 GIVEN = "given"
 """The method of a result whose plan was only checked."""
@@ -43,6 +43,7 @@ class Answer(NamedTuple):
     rows: Sequence[Sequence[str]] = ()
     numeric: Sequence[int] = ()
     remarks: Sequence[str] = ()
+    chart: str = ""  # markup, for the page
 
 
 class Addendum(NamedTuple):
@@ -51,6 +52,7 @@ class Addendum(NamedTuple):
     keys: Mapping[str, Any] = {}
     answers: Sequence[Answer] = ()
     scope: str = ""  # the plans that a proof is about, if not all: "on 2 stations"
+    takt: Fraction | None = None  # of a line without a period, as from an .alb file
 
 
 NO_ADDENDUM = Addendum()
@@ -89,6 +91,28 @@ class Units:
         return number(value, 4 + self._more) if self.counts else self.level(value, self._more)
 
 
+def takt(line: Scenario) -> Fraction | None:
+    """The time that a line of one part has for a piece, if all of its stations have the same period."""
+    periods = {station.period or line.period for station in line.stations}
+    period = periods.pop() if len(periods) == len(line.parts) == 1 else None
+    return period / line.parts[0].volume if period and line.parts[0].volume else None
+
+
+class Scale:
+    """How a chart writes a station's level. A line of one part has times for a piece, against its takt."""
+
+    def __init__(self, line: Scenario, cycle_time: Fraction | None = None) -> None:
+        own, self._units = takt(line), Units(line, "minimax")
+        self.takt = own or (None if line.has_period else cycle_time)
+        self.factor = float(own or 1)  # from a level to what is shown
+        self.shares = line.has_period and not own
+        self.name = "Time a piece" if own else self._units.level_name
+        self.full = 1.0 if line.has_period else float(self.takt or 0)  # the level that uses all the time
+
+    def write(self, level: float | Fraction) -> str:
+        return self._units.level(level) if self.shares else number(level * self.factor)
+
+
 def units_of(result: Result) -> Units:
     return Units(result.scenario, result.objective, (result.value, result.bound, result.lp_bound))
 
@@ -116,7 +140,11 @@ def verdict(result: Result, scope: str = "") -> Verdict:
         return Verdict("VALID", "good", "The plan breaks no rule.")
     plan = f"plan {scope}".strip()
     if result.status == "optimal":
-        claim = "needs fewer stations" if result.objective == "stations" else "is better"
+        claim = (
+            "needs fewer stations"
+            if result.objective == "stations"
+            else f"is better under {result.objective}"
+        )
         return Verdict("OPTIMAL", "good", f"It is proven that no {plan} {claim}.")
     if result.status == "infeasible":
         return Verdict("INFEASIBLE", "bad", f"It is proven that no {plan} meets every rule.")
@@ -140,7 +168,7 @@ def sentence(text: str) -> str:
 
 
 def facts(result: Result) -> list[Fact]:
-    """The headline figures."""
+    """The goals, and what is proven about them."""
     if result.method == GIVEN:
         plan = result.plan or result.nearest
         return scores(result.scenario, plan) if plan else []
@@ -148,6 +176,7 @@ def facts(result: Result) -> list[Fact]:
     if result.value is not None:
         aim = f"the {'higher' if _maximizes(result) else 'lower'} the better"
         aim = "the fewest found" if result.objective == "stations" else f"{result.objective}: {aim}"
+        aim += f", within {percent(result.within)}" * bool(result.within and result.then)
         found.append(Fact(units.value_name, units.value(result.value), aim))
     bounds = (("Best bound", result.bound, result.gap), ("LP bound", result.lp_bound, result.lp_gap))
     for name, bound, gap in bounds if result.status != "infeasible" else ():
@@ -157,13 +186,18 @@ def facts(result: Result) -> list[Fact]:
             found.append(Fact(name, units.value(bound), remark))
     if result.value is not None and (rules := result.rules_value) is not None and result.method != "rules":
         found.append(Fact("Paper's rules", units.value(rules), _gain(result, rules)))
-    if result.plan and result.objective != "minimax" and not units.shares:
-        highest = max(station.utilization for station in result.plan.stations)
-        found.append(Fact("Cycle time", units.level(highest), "the highest load"))
-    if result.plan and units.shares and (over := sum(s.utilization > 1 for s in result.plan.stations)):
-        found.append(Fact("Above 100%", count(over, "station"), "--max-utilization 1 forbids that"))
+    found += (
+        _later(result, standing) for standing in result.then if standing.value or standing.goal != "tools"
+    )
     found.append(Fact("Time", duration(result.seconds), f"method {result.method}, seed {result.seed}"))
     return found
+
+
+def _later(result: Result, standing: Standing) -> Fact:
+    units = Units(result.scenario, standing.goal, (standing.value, standing.bound))
+    remark = "not proven" if standing.bound is None else f"bound {units.value(standing.bound)}"
+    remark = "proven, given the goals above" if standing.status == "optimal" else remark
+    return Fact(f"Then {standing.goal}", units.value(standing.value), remark)
 
 
 def _maximizes(result: Result) -> bool:
@@ -181,16 +215,11 @@ def _gain(result: Result, rules: float) -> str:
 def scores(scenario: Scenario, plan: Plan) -> list[Fact]:
     """A plan's value under every objective."""
     found = []
-    for objective, value in values(plan).items():
+    for objective, value in plan.measures.items():
         units = Units(scenario, objective)
         remark = f"{objective}, the objective" if objective == plan.objective else objective
         found.append(Fact(units.value_name, units.value(value), remark))
     return found
-
-
-def values(plan: Plan) -> dict[str, float]:
-    values = {name: goal.value(plan) for name, goal in GOALS.items()}
-    return {name: int(value) if GOALS[name].counts else float(value) for name, value in values.items()}
 
 
 def overflow(scenario: Scenario, plan: Plan) -> str:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cpload.base.errors import InputError, show, suggest
 from cpload.base.linear import Column, Rational, Row, Terms
@@ -48,6 +48,27 @@ def _sized(sizes: Mapping[str, int], one: str, several: str) -> Iterator[str]:
         yield (one if len(names) == 1 else several).format(listing(names, MAX_STATED), count(slots, "slot"))
 
 
+def tooling(line: Scenario, units: list[list[Operation]], *, every_tool: bool = False) -> dict[str, Any]:
+    """The instance's fields. A tool with one user is private, and a tool that cannot matter is left out."""
+    needs = [
+        unit[0].tools if len(unit) == 1 else tuple(dict.fromkeys(t for op in unit for t in op.tools))
+        for unit in units
+    ]
+    uses, sizes = Counter(tool for tools in needs for tool in tools), line.tools
+    slots = [sum(operation.slots for operation in unit) for unit in units]
+    everything = sum(slots) + sum(sizes[tool] for tool in uses)
+    magazine = [everything if s.slots is None else min(everything, s.slots) for s in line.stations]
+    if min(magazine) == everything:  # none can overflow
+        sizes, slots, magazine = dict.fromkeys(uses, 0), [0] * len(units), [0] * len(magazine)
+    shared = {tool: n for n, tool in enumerate(t for t in uses if every_tool or (uses[t] > 1 and sizes[t]))}
+    for op, tools in enumerate(needs):
+        for tool in tools:
+            if tool not in shared:
+                slots[op] += sizes[tool]
+    numbers = [tuple([shared[tool] for tool in tools if tool in shared]) for tools in needs]
+    return {"slots": slots, "tools": numbers, "tool_slots": [sizes[t] for t in shared], "magazine": magazine}
+
+
 class Magazine(Capacity):
     name, kinds, basic = "magazine", ("magazine", "tool"), True
     fields = (
@@ -85,29 +106,7 @@ class Magazine(Capacity):
         return f"{need}, and the magazines have {sum(rooms):,} in all"
 
     def encode(self, encoding: Encoding) -> None:
-        """A tool with one user is private. Where no magazine can overflow, there are no slots at all."""
-        line, units = encoding.scenario, encoding.units
-        needs = [
-            unit[0].tools if len(unit) == 1 else tuple(dict.fromkeys(t for op in unit for t in op.tools))
-            for unit in units
-        ]
-        uses = Counter(tool for tools in needs for tool in tools)
-        shared = {tool: n for n, tool in enumerate(t for t in uses if uses[t] > 1 and line.tools[t])}
-        slots = [sum(operation.slots for operation in unit) for unit in units]
-        everything = sum(slots) + sum(line.tools[tool] for tool in uses)
-        magazine = [everything if s.slots is None else min(everything, s.slots) for s in line.stations]
-        if min(magazine) == everything:
-            needs, shared, slots, magazine = [()] * len(units), {}, [0] * len(units), [0] * len(magazine)
-        for op, tools in enumerate(needs):
-            for tool in tools:
-                if tool not in shared:
-                    slots[op] += line.tools[tool]
-        encoding.fields.update(
-            slots=slots,
-            tools=[tuple([shared[tool] for tool in tools if tool in shared]) for tools in needs],
-            tool_slots=[line.tools[tool] for tool in shared],
-            magazine=magazine,
-        )
+        encoding.fields.update(tooling(encoding.scenario, encoding.units))
 
     def ordered(self, v: Variables) -> Iterator[None]:
         """A station holds the tools of its operations. A tool is on enough stations to get its work done."""

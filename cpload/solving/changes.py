@@ -1,8 +1,17 @@
 """What the shop floor must do to get from a start plan to a new one."""
 
+from typing import Any
+
 from cpload.model.plan import Assignment, Plan
 from cpload.model.scenario import Scenario
 from cpload.solving.result import Move, Retooling
+
+
+def changes_from(scenario: Scenario, start: Assignment | None, plan: Plan | None) -> dict[str, Any]:
+    """A result's `moves` and `retooling`."""
+    if start is None or plan is None:
+        return {}
+    return {"moves": moves_from(start, plan), "retooling": retooling_from(scenario, start, plan)}
 
 
 def moves_from(start: Assignment, plan: Plan) -> tuple[Move, ...]:

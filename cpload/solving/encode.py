@@ -1,14 +1,19 @@
 """Scenario -> integer Instance, and an engine's answers back into the user's terms."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 from cpload.goals import GOALS
+from cpload.goals.goal import Goal
 from cpload.model.plan import Assignment
 from cpload.model.scenario import Key, Operation, Part, Scenario
 from cpload.rules import RULES
+from cpload.rules.magazine import tooling
 from search.instance import Instance, Stations
 
 MAX_LEVEL = 1 << 48  # levels stay exact in doubles, and their sums in 64 bits
@@ -28,6 +33,7 @@ class Encoding:
         self, scenario: Scenario, start: Assignment | None = None, max_moves: int | None = None
     ) -> None:
         self.scenario, self.position, self.goal = scenario, scenario.position, GOALS[scenario.objective]
+        self.start = start
         units = [(number, part, unit) for number, part in enumerate(scenario.parts) for unit in _units(part)]
         self.units = [unit for _, _, unit in units]
         self.keys = [[(part.name, operation.name) for operation in unit] for _, part, unit in units]
@@ -35,32 +41,58 @@ class Encoding:
         work, weight = self._scale([(part, unit) for _, part, unit in units])
         self.fields: dict[str, Any] = {
             "allowed": [(1 << len(weight)) - 1] * len(work),
+            "min_load": [0] * len(weight),
             "max_load": [sum(work)] * len(weight),
         }
         for rule in RULES:
             rule.encode(self)
-        self.instance = Instance(
+        instance = Instance(
             objective=scenario.objective,
-            rules=scenario.rules | ({"moves"} if max_moves is not None else set()),
+            rules=scenario.rules,
             work=work,
             weight=weight,
             part=[number for number, _, _ in units],
             homes=self._homes(start),
-            max_moves=max_moves,
+            machines=[station.machines for station in scenario.stations],
             **self.fields,
         )
+        self._instance = (
+            instance if max_moves is None else instance.toward(scenario.objective, {"moves": max_moves})
+        )
+        self.instance = self.toward(scenario.objective, {})
+
+    def toward(self, goal: str, caps: Mapping[str, Fraction]) -> Instance:
+        """The instance under a goal, for plans that are at least as good as these values under others."""
+        instance = self._with_every_tool if "tools" in (goal, *caps) else self._instance
+        return instance.toward(goal, {name: self._most(GOALS[name], value) for name, value in caps.items()})
+
+    @cached_property
+    def _with_every_tool(self) -> Instance:
+        """The magazines alone have no need to tell a tool with one user from private slots."""
+        return replace(self._instance, **tooling(self.scenario, self.units, every_tool=True))
+
+    def at(self, assignment: Assignment) -> list[int]:
+        return [self.position[assignment[keys[0]]] for keys in self.keys]
 
     def assignment(self, at: Stations) -> dict[Key, str]:
         names = list(self.position)
         return {key: names[at[op]] for key, op in self.index.items()}
 
-    def value(self, cost: int) -> Fraction:
-        """The objective value of a cost, to within the rounding error."""
-        return Fraction(cost) if self.goal.counts else cost * self.unit * self.goal.sign
+    def value(self, cost: int, goal: Goal | None = None) -> Fraction:
+        """The value of a cost under a goal, or the objective, to within the rounding error."""
+        goal = goal or self.goal
+        return Fraction(cost) if goal.counts else cost * self.unit * goal.sign
 
-    def bound(self, cost: int) -> Fraction:
-        """What a bound on the cost proves about the exact objective value."""
-        return max(Fraction(0), self.value(cost) - self.goal.sign * self.goal.errors * self.error)
+    def bound(self, cost: int, goal: Goal | None = None) -> Fraction:
+        """What a bound on the cost proves about the exact value."""
+        goal = goal or self.goal
+        return max(Fraction(0), self.value(cost, goal) - goal.sign * goal.errors * self.error)
+
+    def _most(self, goal: Goal, value: Fraction) -> int:
+        """The most that a plan of this value, or a better one, can cost."""
+        if goal.counts:
+            return min(math.floor(value), MAX_LEVEL)
+        return min((goal.sign * value + goal.errors * self.error) // self.unit, MAX_LEVEL)
 
     def loads_within(self, limit: Fraction) -> list[int]:
         """The most load that each station may have if its utilization is at most the limit."""

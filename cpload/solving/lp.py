@@ -14,7 +14,7 @@ from cpload.rules import RULES, stating
 from cpload.solving.encode import Encoding
 from search import bounds
 from search.board import Board
-from search.scope import Scope
+from search.scope import CAPS, Scope
 
 TIME_SHARE = 0.15  # of what is left of the time limit
 MAX_TERMS = 400_000
@@ -31,7 +31,7 @@ class Relaxation:
 
     def __init__(self, encoding: Encoding) -> None:
         self.encoding, self.scenario = encoding, encoding.scenario
-        self.scope = Scope("lp", GOALS, stating("printed") | stating("barred"), relaxes=["moves"])
+        self.scope = Scope("lp", GOALS, stating("printed") | stating("barred"), relaxes=CAPS)
         self.proven = ideal(self.scenario)
         usable = self.proven is not None and self.scope.proves(encoding.instance)
         self.pending = usable and not spreads(self.scenario)
@@ -60,10 +60,10 @@ class Relaxation:
             elif abs(value - safe) <= AGREEMENT * max(value, float(self.scenario.mean_utilization)):
                 self.value = max(0.0, value)
             goal, bound = self.encoding.goal, Fraction(safe)
-            if not goal.counts and goal.sign * bound > goal.sign * best:
+            if goal.sign * bound > goal.sign * best:
                 self.proven = bound
-                if not self.encoding.error:
-                    board.prove(math.ceil(goal.sign * bound / self.encoding.unit), self.scope)
+                if goal.counts or not self.encoding.error:
+                    board.prove(math.ceil(bound / self.encoding.value(1)), self.scope)
 
 
 def ideal(scenario: Scenario) -> Fraction | None:
@@ -73,10 +73,8 @@ def ideal(scenario: Scenario) -> Fraction | None:
 
 def spreads(scenario: Scenario) -> bool:
     """Whether the LP reaches the ideal by spreading every operation over the stations alike."""
-    times = list(map(scenario.available, scenario.stations))
-    whole, level = total(times), not GOALS[scenario.objective].counts
     limits = [rule.spread(scenario) for rule in RULES if rule.name in scenario.rules]
-    shares = zip([time / whole if level else 1 for time in times], *limits, strict=True)
+    shares = zip(GOALS[scenario.objective].spread(scenario), *limits, strict=True)
     return total(Fraction(min(most)) for most in shares) >= 1
 
 

@@ -12,10 +12,10 @@ from cpload.solving.encode import Encoding
 from cpload.solving.lp import Relaxation
 from cpload.solving.settings import Settings, usable_cores
 from search import bounds, compiled, fill, genetic, paper, stationwise
-from search.board import Board, Engine
+from search.board import INFEASIBLE, Board, Engine
 from search.homing import without_idle_moves
-from search.instance import Stations
-from search.schedule import for_a_while, in_turn, run_lanes, sharing
+from search.schedule import for_a_while, in_turn, run_lanes, sharing, with_a_break
+from search.scope import BALANCES, COUNTS, Scope
 
 # Shares are of the time left. More for a cheap step settles more lines without a kernel, and delays the rest.
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
@@ -32,12 +32,13 @@ BEAM_TOOLED, BEAM_CLASSIC, BEAM_OTHERWISE = 0.2, 10, 1  # its time against the g
 SAT_TINY = 400  # cells (operations x stations), up to which CP-SAT is worth a core to the end
 SAT_SMALL = 1_200  # up to which it often proves a plan optimal
 SAT_LARGE = 8_000  # and up to which it may still prove that there is none
+SAT_FIRST_CELLS, SAT_FIRST = 150, (0.3, 0.25)  # for a later goal it goes first: no kernel to load, or a delay
 SAT_DELAY = 0.05, 1.0  # share and seconds of search before it: a better plan makes its model narrower
 SAT_SHARE, SAT_SHARE_ALONE = 0.9, 0.4  # of its cores' time, for proofs against plans; on a single core
 SAT_PATIENCE = 0.3  # the share after which it leaves the last digits to annealing, the likelier to close them
 LAST_DIGITS = 1 / 20  # of a mean operation: a gap that only a lucky subset sum can close
 
-SPARING_SECONDS = 1.5  # after the cost is settled: a longer wait, for fewer moves
+ANY_PLAN_SHARE = 0.8  # for a first plan under a goal that counts: a plan at all, or time to lower the count
 OVERTIME = 0.2  # seconds past the limit, for undoing idle moves
 
 
@@ -46,41 +47,61 @@ class Portfolio:
         self, encoding: Encoding, board: Board, settings: Settings, tick: Callable[[], None]
     ) -> None:
         self.encoding, self.board, self.instance, self.tick = encoding, board, board.instance, tick
+        self.settings = settings
         self.method, self.workers = settings.method, settings.workers or usable_cores()
         self.rng, self.cells = Random(settings.seed), board.instance.size * board.instance.stations
 
-    def run(self, relaxation: Relaxation) -> None:
-        self._search(relaxation)
+    def run(self, relaxation: Relaxation | None) -> None:
+        """Without a relaxation the goal is a later one, and the board has the plan of those before."""
+        self._search(relaxation.run if relaxation else in_turn(), later=relaxation is None)
         board = self.board
-        if board.best and board.moves:
-            if self.method in ("auto", "exact", "ga") and board.remaining > 0:
-                self._spare_moves(board.best)
+        if board.best and board.moves and (relaxation or self.instance.counts("moves")):
             plan = without_idle_moves(self.instance, board.best, lambda: board.remaining < -OVERTIME)
             board.offer(plan, "start")
 
-    def _search(self, relaxation: Relaxation) -> None:
+    def _search(self, lp: Engine, *, later: bool) -> None:
         if self.method == "milp":
             from cpload.exact import printed
 
-            self._stage(
-                in_turn(relaxation.run, partial(printed.run, encoding=self.encoding, workers=self.workers))
-            )
+            self._stage(in_turn(lp, partial(printed.run, encoding=self.encoding, workers=self.workers)))
         elif self.method in ("rules", "h1", "h2", "h3", "h4"):
             chosen = (1, 2, 3, 4) if self.method == "rules" else (int(self.method[1]),)
-            self._stage(in_turn(partial(paper.best_strategy, rules=chosen), relaxation.run, bounds.averages))
+            self._stage(in_turn(partial(paper.best_strategy, rules=chosen), lp, bounds.averages))
         else:
-            cheap = [for_a_while(paper.best_strategy, CHEAP_SHARE), relaxation.run, bounds.averages]
+            cheap = [for_a_while(paper.best_strategy, CHEAP_SHARE)] * (not later) + [lp, bounds.averages]
             # Exact fill would pay no heed to a start plan.
             if self.method == "auto" and fill.SCOPE.suits(self.instance) and not any(self.instance.homes):
                 seconds = FILL_SECONDS * (1 + self.instance.size / FILL_OPERATIONS)
                 cheap.append(for_a_while(fill.run, CHEAP_SHARE, seconds))
             self._stage(in_turn(*cheap, for_a_while(bounds.structure, STRUCTURE_SHARE)))
+            if self.board.best is None and self.instance.objective in COUNTS:
+                self._any_plan()
             if self.method == "exact":
                 self._stage(partial(_cp_sat, workers=self.workers))
             elif self.method == "auto":
+                if later and self.cells <= SAT_FIRST_CELLS:
+                    self._stage(for_a_while(partial(_cp_sat, workers=1), *SAT_FIRST))
                 self._auto()
             else:
                 self._stage(*[self._evolution()] * self.workers)
+
+    def _any_plan(self) -> None:
+        """Under tight limits the search for balance is the surer way to a first plan."""
+        board = self.board
+        if self.method != "exact":
+            self._stage(compiled.loading(compiled.ANNEALER))
+        if board.done:
+            return
+        side = Board(self.instance.toward("minimax", {}), ANY_PLAN_SHARE * board.remaining, board.iterations)
+        side.accepts, side.satisfied, side.notes = board.accepts, lambda bound: True, board.notes
+        try:
+            Portfolio(self.encoding, side, self.settings, self.tick)._search(in_turn(), later=False)
+        finally:
+            side.stop()
+            if found := side.best or side.nearest:
+                board.offer(found, side.source)
+        if side.bound == INFEASIBLE:  # which holds under any goal
+            board.prove(INFEASIBLE, Scope("bounds", [self.instance.objective], self.instance.rules))
 
     def _auto(self) -> None:
         instance, workers = self.instance, self.workers
@@ -94,7 +115,9 @@ class Portfolio:
         else:
             beam = self._beam()
             self._stage(*[for_a_while(beam, *BEAM_ALONE)] * workers)
-            if instance.objective == "minimax" and not instance.total_slots:  # classic line balancing
+            if instance.objective == "minimax" and not (
+                instance.total_slots or instance.caps
+            ):  # classic line balancing
                 self._stage(*[sharing((beam, BEAM_CLASSIC), (self._evolution(), 1))] * workers)
             else:
                 self._beside_cp_sat(sharing((beam, BEAM_OTHERWISE), (self._evolution(), 1)))
@@ -105,7 +128,7 @@ class Portfolio:
         cp_sat = for_a_while(
             partial(self._prover, workers=provers), SAT_SHARE if self.workers > 1 else SAT_SHARE_ALONE
         )
-        lender = in_turn(for_a_while(search, *SAT_DELAY), cp_sat, search)
+        lender = with_a_break(search, SAT_DELAY, cp_sat)
         self._stage(lender, *[search] * (self.workers - provers))
 
     def _prover(self, board: Board, rng: Random, workers: int) -> Iterator[None]:
@@ -116,20 +139,12 @@ class Portfolio:
         def promising() -> bool:
             if board.best is None or self.cells <= SAT_TINY:
                 return self.cells <= SAT_LARGE
-            last_digits = not self.encoding.goal.counts and board.cost - (board.bound or 0) < grain
+            last_digits = instance.objective in BALANCES and board.cost - (board.bound or 0) < grain
             late = board.iterations is None and board.remaining < patience
             return self.cells <= SAT_SMALL and not (last_digits and late)
 
         if promising():
             yield from takewhile(lambda _: promising(), _cp_sat(board, rng, workers))
-
-    def _spare_moves(self, plan: Stations) -> None:
-        """With the cost settled, spend a little of the time left on an equal plan with fewer moves."""
-        self.board.reopen()
-        if self.method == "exact" or (self.method == "auto" and self.cells <= SAT_TINY):
-            self._stage(partial(_fewest_moves, plan=plan))
-        else:
-            self._stage(*[for_a_while(self._evolution(), 1.0, SPARING_SECONDS)] * self.workers)
 
     def _evolution(self) -> Engine:
         if self.instance.objective not in genetic.SCOPE.goals:
@@ -157,12 +172,3 @@ def _cp_sat(board: Board, rng: Random, workers: int) -> Iterator[None]:
     from cpload.exact import ordered
 
     yield from ordered.run(board, rng, workers)
-
-
-def _fewest_moves(board: Board, rng: Random, plan: Stations) -> Iterator[None]:
-    from cpload.exact.ordered import fewest_moves
-
-    repeatable = board.iterations is not None
-    seconds = SPARING_SECONDS if repeatable else min(SPARING_SECONDS, SAT_SHARE * board.remaining)
-    board.offer(fewest_moves(board.instance, plan, seconds, lambda: board.done, repeatable), "cp-sat")
-    yield

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
+from importlib import import_module
 from typing import Any
 
 from cpload.goals import GOALS
@@ -12,10 +13,30 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
+class Standing:
+    """A later goal. It is "optimal" if no plan that keeps the earlier goals is better, else "feasible"."""
+
+    goal: str
+    value: float
+    bound: float | None
+    status: str
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A checked plan that is much better under a goal, and the option that allows it."""
+
+    option: str
+    goal: str
+    plan: Plan = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Progress:
     """The state of a solve just after `source` improved the plan or the bound.
 
-    An event with a `message`, such as the notice of the one-off compile, improves nothing.
+    An event with a `message`, such as the notice of the one-off compile, improves nothing. One with
+    `later` improves that goal, and repeats the figures that the objective had reached.
     """
 
     seconds: float
@@ -24,6 +45,7 @@ class Progress:
     gap: float | None
     source: str
     message: str = ""
+    later: Standing | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +94,16 @@ class Result:
     retooling: tuple[Retooling, ...] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
     interrupted: bool = False
+    within: float = 0.0
+    then: tuple[Standing, ...] = ()
+    before: Plan | None = field(default=None, repr=False)  # the start plan, checked
+    alternative: Alternative | None = field(default=None, repr=False)
+    exact_bound: Fraction | None = field(default=None, repr=False)
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """The plan's value under every goal; empty without a plan."""
+        return self.plan.measures if self.plan else {}
 
     @property
     def assignment(self) -> Assignment:
@@ -88,6 +120,9 @@ class Result:
             **{key: getattr(self, key) for key in ("value", "bound", "gap", "lp_bound", "lp_gap")},
             "max_utilization": None if limit is None else float(limit),
             "seconds": self.seconds,
+            "measures": self.measures,
+            "within": self.within,
+            "then": [asdict(standing) for standing in self.then],
             **plan_to_dict(self.plan),
             "trace": [
                 {"seconds": step.seconds, "value": step.value, "bound": step.bound, "source": step.source}
@@ -104,7 +139,24 @@ class Result:
         if self.moves is not None:
             content["moves"] = [dict(vars(move)) for move in self.moves]
             content["retooling"] = [asdict(change) for change in self.retooling or ()]
+        if self.before and complete(self.before):
+            content["before"] = {"valid": self.before.valid, "measures": self.before.measures}
+        if other := self.alternative:
+            content["alternative"] = {
+                "option": other.option,
+                "goal": other.goal,
+                "measures": other.plan.measures,
+            }
         return content
+
+    def _repr_html_(self) -> str:
+        """For a notebook."""
+        return import_module("cpload.report.html").fragment(self)
+
+
+def complete(plan: Plan) -> bool:
+    """Whether every operation has a station, so that the plan's figures can be compared."""
+    return not any(violation.rule in ("missing", "unknown") for violation in plan.violations)
 
 
 def plan_to_dict(plan: Plan | None) -> dict[str, Any]:

@@ -3,29 +3,38 @@
 import math
 import os
 from dataclasses import dataclass
+from fractions import Fraction
 
 from cpload.base.errors import InputError, show, suggest
-from cpload.base.values import whole
+from cpload.base.values import optional, whole
+from cpload.goals import read_allowance, read_ranking
+from cpload.model.scenario import Scenario
 
 METHODS = ("auto", "exact", "ga", "rules", "h1", "h2", "h3", "h4", "milp", "restarts")
+BASELINES = ("rules", "h1", "h2", "h3", "h4", "milp")  # they stop at the objective unless told otherwise
+DEFAULT_SECONDS = 10.0
 MAX_WORKERS = 256
 
 
 @dataclass(frozen=True)
 class Settings:
+    """None means that the user gave none, which is not always the same as giving the default."""
+
     method: str = "auto"
-    time_limit: float = 10.0
-    gap: float = 0.0
+    time_limit: float | None = None
+    gap: float | None = None
     iterations: int | None = None
     seed: int = 0
     workers: int | None = None
     max_moves: int | None = None
+    then: tuple[str, ...] | None = None
+    within: Fraction | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"unknown method {show(self.method)}", suggest(self.method, METHODS))
         for what, number in (("the time limit", self.time_limit), ("the gap", self.gap)):
-            if not isinstance(number, int | float) or not math.isfinite(number) or number < 0:
+            if number is not None and not (isinstance(number, int | float) and 0 <= number < math.inf):
                 raise InputError(f"{what} is {show(number)}", "Use a finite number of 0 or more.")
         vars(self)["seed"] = whole(self.seed, "the seed", most=2**63 - 1)
         for name, least, most in (
@@ -35,6 +44,29 @@ class Settings:
         ):
             if (count := getattr(self, name)) is not None:
                 vars(self)[name] = whole(count, name, least=least, most=most)
+        vars(self)["then"] = optional(read_ranking)(self.then, "then")
+        vars(self)["within"] = optional(read_allowance)(self.within, "within")
+
+    @property
+    def seconds(self) -> float:
+        return DEFAULT_SECONDS if self.time_limit is None else self.time_limit
+
+    def ranking(self, line: Scenario) -> tuple[str, ...] | None:
+        """The later goals that were asked for, here or by the scenario."""
+        return line.then if self.then is None else self.then
+
+    def allowance(self, line: Scenario) -> Fraction:
+        return (line.within if self.within is None else self.within) or Fraction(0)
+
+    def chosen(self, line: Scenario) -> bool:
+        """Whether the user said anything about later goals."""
+        return (self.then, self.within, line.then, line.within) != (None,) * 4
+
+    def check_start(self, start: object) -> None:
+        if self.max_moves is not None and start is None:
+            raise InputError(
+                "a limit on moves needs a plan to move from", "Give a start plan (--start PLAN)."
+            )
 
 
 def usable_cores() -> int:

@@ -1,36 +1,41 @@
-"""The one entry: run the engines, keep the best plan and the best bound, and report only what holds."""
+"""The one entry: pursue the objective, then the later goals, and report only what holds."""
 
-import time
-from collections.abc import Callable
-from fractions import Fraction
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from cpload.base.errors import InputError
 from cpload.base.values import Number
-from cpload.model.plan import Assignment, Plan, check
+from cpload.base.words import count
+from cpload.model.plan import Assignment, Plan
 from cpload.model.scenario import Scenario
 from cpload.solving.causes import plain_cause
-from cpload.solving.changes import moves_from, retooling_from
-from cpload.solving.encode import Encoding
+from cpload.solving.changes import changes_from
 from cpload.solving.lp import Relaxation
-from cpload.solving.portfolio import Portfolio
-from cpload.solving.result import Progress, Result, gap_between
+from cpload.solving.ranking import later_goals, ranked
+from cpload.solving.result import Progress, Result
 from cpload.solving.settings import Settings
+from cpload.solving.stage import Job, Stage, as_float
 from search import bounds
-from search.board import INFEASIBLE, Board, contradiction
-from search.instance import SCORED, Stations
+from search.board import INFEASIBLE
 
-WRAP_UP_SECONDS = 6e-6  # per operation, held back from the search for the final check
+CLOSE = 1e-4  # the gap within which a solve with no limit of the user's ends when it stalls
+QUIET_SECONDS = 0.5  # without headway, and as long as it took to get there: the last digit, or speed
+FEW_UNITS = 20  # of cost, over which a gap may still close all at once, so that it is never given up
+# When the objective yields to the later goals: the share of the time limit after which it may, the share
+# without headway that it takes, and the share after which it must. The objective, or the later goals.
+YIELDING, YIELDING_BY_CHOICE = (0.93, 0.25, 1.0), (0.25, 0.15, 0.6)
+SLIGHT, SLIGHT_SECONDS = 0.1, 1.0  # a gap that is this share of the allowance is given up after so long
 
 
 def solve(
     scenario: Scenario,
     *,
     objective: str | None = None,
+    then: str | Sequence[str] | None = None,
+    within: Number | None = None,
     max_utilization: Number | None = None,
     method: str = "auto",
-    time_limit: float = 10.0,
-    gap: float = 0.0,
+    time_limit: float | None = None,
+    gap: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -38,165 +43,124 @@ def solve(
     max_moves: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Find the best plan that the time allows. Prints nothing.
+    """Find the best plan that the time allows, 10 s by default. Prints nothing.
 
     `progress` is called on the calling thread. Ctrl-C ends the search, and the result, marked
     `interrupted`, holds the best plan so far.
     """
-    began = time.monotonic()
-    settings = Settings(method, time_limit, gap, iterations, seed, workers, max_moves)
-    if max_moves is not None and start is None:
-        raise InputError("a limit on moves needs a plan to move from", "Give a start plan (--start PLAN).")
+    settings = Settings(method, time_limit, gap, iterations, seed, workers, max_moves, then, within)  # type: ignore[arg-type]
+    return run(aimed(scenario, objective, max_utilization), settings=settings, start=start, progress=progress)
+
+
+def aimed(scenario: Scenario, objective: str | None, max_utilization: Number | None) -> Scenario:
+    """The scenario with the objective and the limit that were given, if any."""
     if objective not in (None, scenario.objective):
         scenario = scenario.replace(objective=objective)
-    if max_utilization is not None:
-        scenario = scenario.replace(max_utilization=max_utilization)
-    return _Run(scenario, settings, start, began).solve(progress or (lambda event: None))
+    return scenario if max_utilization is None else scenario.replace(max_utilization=max_utilization)
 
 
-class _Run:
-    """One solve: translates between the board's whole numbers and the user's exact terms."""
+def run(
+    scenario: Scenario,
+    *,
+    settings: Settings,
+    start: Assignment | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    warm: Assignment | None = None,
+) -> Result:
+    """As `solve`. A `warm` plan is one to begin from, from which no move counts."""
+    settings.check_start(start)
+    goals = later_goals(scenario, settings, start)
+    job = Job(scenario, settings, start, progress)
+    result = ranked(job, pursue_objective(job, lambda stage: bool(goals) and _yields(stage), warm), goals)
+    return replace(result, seconds=job.seconds)
 
-    def __init__(
-        self, scenario: Scenario, settings: Settings, start: Assignment | None, began: float
-    ) -> None:
-        self.scenario, self.settings, self.start, self.began = scenario, settings, start, began
-        self.encoding = Encoding(scenario, start, settings.max_moves)
-        seconds = (
-            settings.time_limit - WRAP_UP_SECONDS * scenario.operation_count - (time.monotonic() - began)
+
+def pursue_objective(job: Job, yields: Callable[[Stage], bool], warm: Assignment | None = None) -> Result:
+    """The result under the objective alone. Once there is a plan, `yields` may end the search."""
+    scenario, settings = job.scenario, job.settings
+    given = _given(job)
+    stage = Stage(job, scenario.objective, {}, job.remaining, job.check(warm) if warm else given)
+    board, relaxation = stage.board, Relaxation(job.encoding)
+    if cause := plain_cause(scenario):
+        board.prove(INFEASIBLE, bounds.SCOPE)
+    stage.run(job.progress, relaxation, lambda: _has_stalled(stage) or yields(stage))
+    plan, bound = stage.outcome(None if board.bound == INFEASIBLE else relaxation.proven)
+    value = plan.value if plan else None
+    if plan:
+        status = "optimal" if bound == value else "feasible"
+    else:
+        status = "infeasible" if board.bound == INFEASIBLE else "unknown"
+    at = board.rules_best
+    nearest = stage.plan(board.nearest) if status == "unknown" and board.nearest else None
+    return Result(
+        scenario=scenario,
+        objective=scenario.objective,
+        method=settings.method,
+        seed=settings.seed,
+        status=status,
+        plan=plan,
+        value=as_float(value),
+        bound=as_float(bound),
+        exact_bound=bound,
+        gap=stage.goal.gap(scenario, value, bound),
+        lp_bound=as_float(relaxation.value),
+        lp_gap=stage.goal.gap(scenario, value, relaxation.value),
+        trace=tuple(event for event in stage.events if not event.message),
+        rules_value=None if at is None else as_float(stage.value(at, board.instance.score(at).cost)),
+        cause=cause,
+        nearest=nearest if nearest and not nearest.valid else None,
+        before=given or (job.check(_known(job)) if job.start is not None else None),
+        **changes_from(scenario, job.start, plan),
+        notes=tuple(job.notes),
+        interrupted=job.interrupted,
+        seconds=job.seconds,
+    )
+
+
+def _known(job: Job) -> Assignment:
+    """The start plan, less the operations that the scenario no longer has."""
+    return {key: station for key, station in (job.start or {}).items() if key in job.encoding.index}
+
+
+def _given(job: Job) -> Plan | None:
+    """The start plan, if it is valid. Notes what the result's reader must know of the search."""
+    if job.settings.max_moves is not None:
+        most = count(job.settings.max_moves, "operation")
+        job.notes.append(f"The status and the best bound hold for plans that move at most {most}.")
+    if job.encoding.error:
+        job.notes.append(
+            "The numbers have too many digits to scale exactly, so the search ran on rounded values. "
+            f"The plan is scored exactly, and the bound allows for an error of "
+            f"{float(job.encoding.error):.1e}."
         )
-        self.board = Board(self.encoding.instance, seconds, settings.iterations)
-        self.relaxation = Relaxation(self.encoding)
-        self.events: list[Progress] = []
-        self.board.listener = self._record
-        self.board.satisfied = self._within_gap
-        self._checked = lru_cache(8)(self._valid_value)
-        if settings.max_moves is not None:
-            most = f"{settings.max_moves:,} operation" + "s" * (settings.max_moves != 1)
-            self.board.note(f"The status and the best bound hold for plans that move at most {most}.")
-        if self.encoding.error or not scenario.rules <= SCORED:
-            self.board.accepts = lambda at: self._checked(tuple(at)) is not None
-        if self.encoding.error:
-            self.board.note(
-                "The numbers have too many digits to scale exactly, so the search ran on rounded values. "
-                "The plan is scored exactly, and the bound allows for an error of "
-                f"{float(self.encoding.error):.1e}."
-            )
-
-    def solve(self, progress: Callable[[Progress], None]) -> Result:
-        told = 0
-
-        def tell() -> None:
-            nonlocal told
-            while told < len(self.events):
-                told += 1
-                progress(self.events[told - 1])
-
-        interrupted = False
-        given = None if self.start is None else self._given(self.start)
-        cause = plain_cause(self.scenario)
-        try:
-            if cause:
-                self.board.prove(INFEASIBLE, bounds.SCOPE)
-            else:
-                Portfolio(self.encoding, self.board, self.settings, tell).run(self.relaxation)
-            tell()
-            if self.settings.iterations and self.board.remaining <= 0:
-                self.board.note("The time limit came before the last iteration, so this run may not repeat.")
-        except KeyboardInterrupt:
-            interrupted = True
-        finally:
-            self.board.stop()
-        return self._result(given, cause, interrupted)
-
-    def _given(self, start: Assignment) -> Plan | None:
-        """The start plan, if it is valid. Operations that the scenario no longer has are passed over."""
-        plan = check(
-            self.scenario, {key: station for key, station in start.items() if key in self.encoding.index}
-        )
-        if broken := [violation.message for violation in plan.violations if violation.rule != "missing"]:
-            more = f", and {len(broken) - 1} more" if len(broken) > 1 else ""
-            self.board.note(f"The start plan is not valid as it stands: {broken[0]}{more}.")
-        if not plan.valid:
-            return None
-        self.board.offer([homes[0] for homes in self.encoding.instance.homes], "start")
-        return plan
-
-    def _seconds(self) -> float:
-        return time.monotonic() - self.began - self.board.paused
-
-    def _plan(self, at: Stations) -> Plan:
-        return check(self.scenario, self.encoding.assignment(at))
-
-    def _valid_value(self, at: Stations) -> Fraction | None:
-        plan = self._plan(at)
-        return plan.value if plan.valid else None
-
-    def _value(self, at: Stations, cost: int) -> Fraction | None:
-        """The exact value of an assignment. On rounded numbers its cost only approximates that."""
-        return self._checked(tuple(at)) if self.encoding.error else self.encoding.value(cost)
-
-    def _best_value(self) -> Fraction | None:
-        return None if self.board.best is None else self._value(self.board.best, self.board.cost)
-
-    def _within_gap(self, bound: int) -> bool:
-        gap = self.settings.gap
-        return 0 < gap >= (gap_between(self.scenario, self._best_value(), self.encoding.bound(bound)) or 0)
-
-    def _bound(self) -> Fraction | None:
-        bound = self.board.bound
-        return None if bound in (None, INFEASIBLE) else self.encoding.bound(bound or 0)
-
-    def _record(self, source: str, message: str) -> None:
-        value, bound = self._best_value(), self._bound()
-        gap = gap_between(self.scenario, value, bound)
-        self.events.append(Progress(self._seconds(), _float(value), _float(bound), gap, source, message))
-
-    def _result(self, given: Plan | None, cause: str | None, interrupted: bool) -> Result:
-        scenario, board = self.scenario, self.board
-        sign = self.encoding.goal.sign
-        plan = None if board.best is None else self._plan(board.best)
-        if plan and not plan.valid:
-            raise AssertionError(f"an engine's plan failed the checker: {plan.violations[0].message}")
-        if given and (plan is None or sign * given.value <= sign * plan.value):
-            plan = given
-        value = plan.value if plan else None
-        infeasible = plan is None and board.bound == INFEASIBLE
-        known = [] if infeasible else [b for b in (self._bound(), self.relaxation.proven) if b is not None]
-        holding = [bound for bound in known if value is None or sign * bound <= sign * value]
-        if holding != known:
-            contradiction("the LP, or from rounded numbers")
-        bound = max(holding, key=lambda b: sign * b, default=None)
-        if plan:
-            status = "optimal" if bound == value else "feasible"
-        else:
-            status = "infeasible" if infeasible else "unknown"
-        at = board.rules_best
-        rules = None if at is None else self._value(at, board.instance.score(at).cost)
-        nearest = self._plan(board.nearest) if status == "unknown" and board.nearest else None
-        return Result(
-            scenario=scenario,
-            objective=scenario.objective,
-            method=self.settings.method,
-            seed=self.settings.seed,
-            status=status,
-            plan=plan,
-            value=_float(value),
-            bound=_float(bound),
-            gap=gap_between(scenario, value, bound),
-            lp_bound=_float(self.relaxation.value),
-            lp_gap=gap_between(scenario, value, self.relaxation.value),
-            trace=tuple(event for event in self.events if not event.message),
-            rules_value=_float(rules),
-            cause=cause,
-            nearest=nearest if nearest and not nearest.valid else None,
-            moves=moves_from(self.start, plan) if plan and self.start is not None else None,
-            retooling=retooling_from(scenario, self.start, plan) if plan and self.start is not None else None,
-            notes=tuple(board.notes),
-            interrupted=interrupted,
-            seconds=self._seconds(),
-        )
+    if job.start is None:
+        return None
+    plan = job.check(_known(job))
+    if broken := [violation.message for violation in plan.violations if violation.rule != "missing"]:
+        more = f", and {len(broken) - 1} more" if len(broken) > 1 else ""
+        job.notes.append(f"The start plan is not valid as it stands: {broken[0]}{more}.")
+    return plan if plan.valid else None
 
 
-def _float(number: Fraction | float | None) -> float | None:
-    return None if number is None else float(number)
+def _has_stalled(stage: Stage) -> bool:
+    """With no limit of the user's, the last digits of a gap are not worth the wait."""
+    board, settings, quiet = stage.board, stage.job.settings, stage.quiet
+    if settings.time_limit is not None or settings.gap is not None or settings.method == "milp":
+        return False
+    if quiet < max(QUIET_SECONDS, stage.job.seconds - board.paused - quiet) or (stage.gap or 1) > CLOSE:
+        return False
+    if board.cost - (board.bound or 0) <= FEW_UNITS * min(board.instance.weight):
+        return False
+    board.note(
+        f"The search for the objective ended early: it was within {CLOSE:.2%} of its bound, and had stopped "
+        "improving. With --time-limit it goes on."
+    )
+    return True
+
+
+def _yields(stage: Stage) -> bool:
+    settings, line = stage.job.settings, stage.line
+    used, limit = 1 - stage.board.remaining / settings.seconds, settings.seconds
+    may, quiet, must = YIELDING_BY_CHOICE if settings.chosen(line) else YIELDING
+    slight = used * limit >= SLIGHT_SECONDS and (stage.gap or 1) <= SLIGHT * settings.allowance(line)
+    return slight or used >= must or (used >= may and stage.quiet >= quiet * limit)

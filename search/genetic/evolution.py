@@ -12,8 +12,9 @@ from search.genetic import SCOPE, operators
 from search.genetic.individual import Individual
 from search.instance import Stations
 from search.local.annealer import Annealer
-from search.local.cooling import Recipe
+from search.local.pricing import Recipe
 from search.local.state import walk_from
+from search.scope import COUNTS
 from search.starts import first_guess
 
 POPULATION, FOUNDERS = 5, 4  # members, and first children from scratch: diversity, or quick progress
@@ -24,6 +25,18 @@ EARLY_GROWTH, LATE_GROWTH = 2, 20  # each adds one part in so many of all effort
 # Where in the cooling schedule a child starts. Earlier changes more, later keeps more of what it was given.
 HOTTEST, HOTTEST_UNTOOLED = -1.0, -0.1  # without shared tools there is little to pack
 REHEAT_PACKED, REHEAT_UNPACKED = (-0.4, 0.6), (-0.9, 0.1)  # by whether the mother's packing is worth keeping
+# Under a goal that counts. Pairs with _TIGHT are for lines on which hardly a plain move is valid.
+TIGHT = 0.03  # mean operations of slack on each station, below which mending is the hard part
+FIRST_KEEPING, REHEAT_KEEPING = 0.0, (-0.7, 0.3)  # where a child that keeps every limit starts: as above
+FOUNDING = -0.5  # and the first that does not: more change, or more of the best plan's packing
+KEEPERS, KEEPERS_TIGHT = (
+    0.3,
+    0.6,
+)  # the share that keeps every limit: sure small gains, or a chance of large ones
+MEND, MEND_TIGHT = (0.5, 0.8), (-0.2, 0.3)  # where the others mend the loads: time to mend, or for the count
+COUNTING_EFFORT, KEEPING_EFFORT = 1000, 250  # tries an operation, since one long anneal beats several short
+
+Child = tuple[Stations | np.ndarray, Recipe, float]
 
 
 class Evolution:
@@ -64,26 +77,55 @@ class Evolution:
                     effort=effort, child=child.fitness.values, best=self.fame[0].fitness.values
                 )
 
-    def _conceive(self, guess: Stations, rng: Random) -> tuple[Stations | np.ndarray, Recipe, float]:
+    def _conceive(self, guess: Stations, rng: Random) -> Child:
         """A child's assignment, its recipe, and the point of the cooling schedule at which it starts."""
-        toolbox, visits = self.toolbox, self.instance.objective == "visits"
-        hottest = HOTTEST if self.instance.tool_slots or visits else HOTTEST_UNTOOLED
         self._born += 1
-        if self._born == 1 and self.board.best and not visits:
+        if self.instance.objective in COUNTS:
+            return self._conceive_counting(guess, rng)
+        hottest = HOTTEST if self.instance.tool_slots else HOTTEST_UNTOOLED
+        if self._born == 1 and self.board.best:
             return self.board.best, Recipe(), 0.0
-        if not (self.breed and self.population) or self._born <= FOUNDERS or rng.random() < IMMIGRANTS:
-            return guess, toolbox.mutate(None, rng), hottest
+        if self._from_scratch(rng):
+            return guess, self.toolbox.mutate(None, rng), hottest
+        mother, start = self._mated(rng)
+        progress = rng.uniform(*(REHEAT_UNPACKED if mother.fitness.values[0] else REHEAT_PACKED))
+        return start, self.toolbox.mutate(mother.recipe, rng), max(hottest, progress)
+
+    def _conceive_counting(self, guess: Stations, rng: Random) -> Child:
+        """A child keeps every limit from its valid start, or lets the loads go and mends them later."""
+        best, tight = self.board.best, self.instance.slack < TIGHT
+        if self._born == 1 and best:
+            return best, Recipe(), FIRST_KEEPING
+        start: Stations | np.ndarray
+        if self._from_scratch(rng):
+            start, progress = (
+                (best, FOUNDING) if best and self.breed and self._born == 2 else (guess, HOTTEST)
+            )
+            recipe = self.toolbox.mutate(None, rng)
+        else:
+            mother, start = self._mated(rng)
+            recipe, progress = self.toolbox.mutate(mother.recipe, rng), rng.uniform(*REHEAT_UNPACKED)
+            if not mother.fitness.values[0] and rng.random() < (KEEPERS_TIGHT if tight else KEEPERS):
+                return mother.at, recipe, rng.uniform(*REHEAT_KEEPING)
+        return start, recipe._replace(mend_from=rng.uniform(*(MEND_TIGHT if tight else MEND))), progress
+
+    def _from_scratch(self, rng: Random) -> bool:
+        return not (self.breed and self.population) or self._born <= FOUNDERS or rng.random() < IMMIGRANTS
+
+    def _mated(self, rng: Random) -> tuple[Individual, np.ndarray]:
+        """A mother, and her assignment or a cross with another's."""
+        toolbox = self.toolbox
         mother, father = toolbox.select(self.population, rng), toolbox.select(self.population, rng)
-        start = toolbox.mate(mother.at, father.at, rng) if rng.random() < CROSSED else mother.at
-        packed = not mother.fitness.values[0] and not visits
-        progress = rng.uniform(*(REHEAT_PACKED if packed else REHEAT_UNPACKED))
-        return start, toolbox.mutate(mother.recipe, rng), max(hottest, progress)
+        return mother, toolbox.mate(mother.at, father.at, rng) if rng.random() < CROSSED else mother.at
 
     def _effort(self) -> int:
         """Early children are quick, so that easy lines end early. Later ones get a share of all so far."""
         growth = self._spent // LATE_GROWTH if self.board.iterations is None else 0
         size = self.instance.size
         effort = min(FIRST_EFFORT * size + self._spent // EARLY_GROWTH, USUAL_EFFORT * size + growth)
+        if self.instance.objective in COUNTS and self.board.iterations is None:
+            least = KEEPING_EFFORT * (self.instance.slack < TIGHT) if self._born == 1 else COUNTING_EFFORT
+            effort = max(effort, least * size)
         self._spent += effort
         return effort
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from search.local.cooling import Recipe
+from search.local.pricing import Recipe
 from search.local.state import Walk
 
 

@@ -8,7 +8,7 @@ from deap import tools
 
 from search.genetic.individual import Individual
 from search.instance import Instance
-from search.local.cooling import Recipe
+from search.local.pricing import Recipe
 from search.starts import mended
 
 TOURNAMENT = 2  # members that compete to be a parent: quick progress, or diversity

@@ -7,7 +7,8 @@ import numpy as np
 
 from search.board import Board
 from search.instance import SMALLEST
-from search.local.cooling import Recipe, cool
+from search.local.cooling import cool
+from search.local.pricing import Recipe
 from search.local.state import Walk, free_prices, line_of, walk_from
 
 SLICE = 40_000  # tries between two looks at the board: less overhead, or a quicker stop

@@ -8,9 +8,26 @@ from search.arrays import signed, unsigned
 from search.compiled import kernel, step
 from search.local.moves import propose, random_below, random_bits
 from search.local.resplit import resplit
-from search.local.state import CURVE, GROUP, MAXIMIN, MINIMAX, PART, RESPLIT, VISITS, Line, Prices, Walk
+from search.local.state import (
+    CURVE,
+    GROUP,
+    MAXIMIN,
+    MINIMAX,
+    MOVES,
+    PART,
+    RESPLIT,
+    TOOL,
+    TOOLS,
+    TRADED,
+    VISITS,
+    Line,
+    Prices,
+    Walk,
+)
+from search.local.trade import astray, trade
 
 HOPE = 30.0  # a rise in the load's energy that tools or visits may still make up for: rare gains, or speed
+TRADE_HOPE = 4.0  # a rise that a trade may still make up for: rare gains, or speed
 MAX_RISE = 20  # in energy, beyond which no lot is drawn: a chance of two in a billion, or speed
 
 
@@ -21,7 +38,9 @@ def _load_cost(line: Line, prices: Prices, station: int, load: int) -> float:
     balance = prices.terms[0].spread * off * off + prices.terms[0].outside * outside
     if outside and prices.terms[0].patchy:
         balance += prices.terms[0].patchy * math.log(1 + outside)
-    return balance + prices.load[station] * max(0, load - line.max_load[station])
+    return balance + prices.load[station] * max(
+        0, load - prices.ceiling[station], prices.floor[station] - load
+    )
 
 
 @step
@@ -38,6 +57,12 @@ def _add_slots(line: Line, prices: Prices, walk: Walk, station: int, amount: int
     change = max(0, over + amount) - max(0, over)
     walk.tally[0].overflow += change
     return prices.slot[station] * change
+
+
+@step
+def _beyond(cap: int, old: int, new: int) -> int:
+    """How much further beyond its cap a count has gone."""
+    return max(new, cap) - max(old, cap)
 
 
 @step
@@ -58,12 +83,18 @@ def _retag(line: Line, prices: Prices, walk: Walk, op: int, source: int, station
             walk.tally[0].clashes += signed(met > 0) - signed(left > 0)
             change += prices.terms[0].clash * (signed(met > 0) - signed(left > 0))
         elif kind == PART:
+            was = walk.tally[0].pairs
             walk.tally[0].pairs += signed(met == 0) - signed(left == 0)
+            change += prices.fresh[PART] * _beyond(line.max_visits, was, walk.tally[0].pairs)
+        elif met == 0 or left == 0:
+            was = walk.tally[0].copies
+            walk.tally[0].copies += line.machines[station] * (met == 0) - line.machines[source] * (left == 0)
+            change += prices.fresh[TOOL] * _beyond(line.max_copies, was, walk.tally[0].copies)
     if line.max_moves >= 0:
         was = walk.tally[0].moved
         for link in range(line.homes_from[op], line.homes_from[op + 1]):
             walk.tally[0].moved += signed(line.homes[link] == source) - signed(line.homes[link] == station)
-        extra = max(walk.tally[0].moved, line.max_moves) - max(was, line.max_moves)
+        extra = _beyond(line.max_moves, was, walk.tally[0].moved)
         change += prices.terms[0].extra_move * extra + prices.terms[0].any_move * (walk.tally[0].moved - was)
     change += _add_slots(line, prices, walk, source, -freed)
     return change + _add_slots(line, prices, walk, station, taken)
@@ -90,8 +121,14 @@ def _level(line: Line, walk: Walk, station: int) -> int:
 def _cost_seen(line: Line, walk: Walk) -> int:
     """The cost if the stations last seen lowest and highest still are, and less than the cost if not."""
     tally = walk.tally[0]
-    if line.objective == VISITS:
-        return tally.pairs
+    if line.objective >= VISITS:
+        return (
+            tally.moved
+            if line.objective == MOVES
+            else tally.copies
+            if line.objective == TOOLS
+            else tally.pairs
+        )
     high = 0 if line.objective == MAXIMIN else _level(line, walk, tally.highest)
     return high - (0 if line.objective == MINIMAX else _level(line, walk, tally.lowest))
 
@@ -100,7 +137,9 @@ def _cost_seen(line: Line, walk: Walk) -> int:
 def record(line: Line, walk: Walk) -> None:
     """Keep the assignment if it is the least invalid so far, or the best. Fewer moves break ties."""
     tally = walk.tally[0]
-    excess = np.float64(tally.overflow + tally.clashes + max(0, tally.moved - max(0, line.max_moves)))
+    tally.broken = tally.overflow + tally.clashes + max(0, tally.moved - max(0, line.max_moves))
+    tally.broken += max(0, tally.pairs - line.max_visits) + max(0, tally.copies - line.max_copies)
+    excess = np.float64(tally.broken)
     tally.packed |= excess == 0
     if excess > tally.best_excess or (not tally.best_excess and _cost_seen(line, walk) > tally.best_cost):
         return
@@ -111,7 +150,10 @@ def record(line: Line, walk: Walk) -> None:
             low, tally.lowest = level, station
         if level > high:
             high, tally.highest = level, station
-        overload += max(0, walk.load[station] - line.max_load[station])
+        overload += max(
+            0, walk.load[station] - line.max_load[station], line.min_load[station] - walk.load[station]
+        )
+    overload += -(-max(0, high - low - line.max_range) // line.weight[tally.highest])
     excess, cost = excess + overload / line.mean_work, _cost_seen(line, walk)
     better = cost < tally.best_cost or (cost == tally.best_cost and tally.moved < tally.best_moved)
     if excess < tally.best_excess or (excess == tally.best_excess and better):
@@ -141,6 +183,24 @@ def _judge(line: Line, prices: Prices, walk: Walk) -> float:
     return np.inf
 
 
+@step
+def _paid_back(line: Line, prices: Prices, walk: Walk, mending: bool) -> bool:
+    """Complete the move under way with a trade, if it is worth one. Or make a trade that mends a station."""
+    source, station = (
+        astray(line, prices, walk) if mending else (signed(walk.origin[0]), signed(walk.target[0]))
+    )
+    length, change, paid = walk.tally[0].length, 0.0, False
+    for undo in range(2):  # the trade sees the tags as the move leaves them
+        for index in range(length):
+            old, new = walk.origin[index], walk.target[index]
+            change += _retag(
+                line, prices, walk, walk.moved[index], new if undo else old, old if undo else new
+            )
+        if not undo and source != station and change * (1 + random_below(walk, 4)) < TRADE_HOPE:
+            paid = trade(line, prices, walk, source, station)
+    return paid
+
+
 @kernel
 def wander(line: Line, prices: Prices, walk: Walk, tries: int) -> float:
     """Try so many moves at temperature 1. Returns the change in energy."""
@@ -148,7 +208,13 @@ def wander(line: Line, prices: Prices, walk: Walk, tries: int) -> float:
     for _ in range(tries):
         walk.tally[0].length = 0
         kind = prices.mix[unsigned(random_below(walk, len(prices.mix)))]
-        proposed = resplit(line, prices, walk) if kind == RESPLIT else propose(line, walk, kind)
+        lead = kind - TRADED * (kind >= TRADED)
+        if kind == RESPLIT:
+            proposed = resplit(line, prices, walk)
+        else:
+            proposed = lead == RESPLIT or propose(line, walk, lead)
+        if proposed and kind >= TRADED:
+            proposed = _paid_back(line, prices, walk, lead == RESPLIT)
         change = _judge(line, prices, walk) if proposed else np.inf
         if change < np.inf:
             energy += change

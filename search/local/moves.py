@@ -7,12 +7,12 @@ import numpy as np
 
 from search.arrays import signed, unsigned
 from search.compiled import step
-from search.local.state import MAX_MOVE, PIECE, PIECE_SWAP, SWAP, VISITS, Line, Walk
+from search.local.state import PIECE, PIECE_SWAP, SWAP, VISITS, Line, Walk
 
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 FACES, TAG_FACES, FAR_FACE = 8, 4, 6  # a die's faces that seek the tag, and that may leap: packing, or mixing
 LEAP_ODDS, VISITS_LEAP_ODDS = 16, 4  # against a leap to any station: moves that succeed, or a way out
-MAX_TOOL_MOVE = 16  # operations: tools with more users can leave, but a failed try costs more
+MAX_TOOL_MOVE, MAX_PIECE = 16, 256  # operations: larger groups can leave, but a failed try costs more
 MIN_DRAG, DRAG_SCALES = 2, 4  # a shift or swap moves this many plus a random power of two: reach, or speed
 
 
@@ -78,7 +78,7 @@ def destination(line: Line, walk: Walk, op: int, tag: int) -> int:
     if dice & 1:
         return min(last, max(0, walk.at[op] + 2 * random_below(walk, 2) - 1))
     if dice == FAR_FACE and not random_below(
-        walk, VISITS_LEAP_ODDS if line.objective == VISITS else LEAP_ODDS
+        walk, VISITS_LEAP_ODDS if line.objective >= VISITS else LEAP_ODDS
     ):
         return random_below(walk, last + 1)
     for link in range(line.before_from[op], line.before_from[op + 1]):
@@ -116,7 +116,7 @@ def propose(line: Line, walk: Walk, kind: int) -> bool:
     source, station = signed(walk.at[op]), destination(line, walk, op, tag)
     if station == source:
         return False
-    limit = MAX_MOVE if kind >= PIECE else MAX_TOOL_MOVE
+    limit = MAX_PIECE if kind >= PIECE else MAX_TOOL_MOVE
     if kind <= SWAP:
         limit = MIN_DRAG + (1 << random_below(walk, DRAG_SCALES))
     for half in range(2):

@@ -37,13 +37,13 @@ def _gather(line: Line, walk: Walk, one: int, other: int, wanted: int) -> int:
             for link in range(line.tags_from[op], line.tags_from[op + 1]):
                 new += line.tag_slots[line.tags[link]] * (walk.carried[line.tags[link], other] == 0)
             if new <= max(0, room):
-                walk.moved[MAX_MOVE - found], walk.listed[op] = op, True
+                walk.moved[MAX_MOVE - found], walk.listed[op] = op, 1
                 found, room = found + 1, room - new
                 if found == wanted:
                     break
         one, other, room, other_room = other, one, other_room, room
     for index in range(found):
-        walk.listed[walk.moved[MAX_MOVE - index]] = False
+        walk.listed[walk.moved[MAX_MOVE - index]] = 0
     return found
 
 

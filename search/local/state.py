@@ -1,6 +1,6 @@
 """The arrays that the annealing kernels work on.
 
-Tools, apart groups and (under `visits`) parts are all "tags" that operations carry, counted per station.
+Tools, apart groups and, where visits count, parts are "tags" that operations carry, counted per station.
 """
 
 from typing import NamedTuple
@@ -10,14 +10,18 @@ import numpy as np
 from search.arrays import bit_rows, flat
 from search.instance import Instance, Stations
 
-MAXIMIN, MINIMAX, RANGE, VISITS = range(4)
+MAXIMIN, MINIMAX, RANGE, VISITS, TOOLS, MOVES = range(6)  # the goals that count come last
 TOOL, GROUP, PART = range(3)  # kinds of tag
 SHIFT, SWAP, TOOL_OUT, PIECE, PIECE_SWAP, RESPLIT = range(6)  # kinds of move
-MAX_MOVE = 256  # operations: larger pieces can move, but a failed try costs more
+TRADED = 6  # added to a kind: a trade pays its work back. With RESPLIT, the trade alone mends a station
+UNLIMITED = 1 << 61
+MAX_MOVE = 384  # operations: a piece and its trade
 HALF = 9  # a re-split chooses among twice as many operations, at most: each more doubles its cost
 FEWEST_CHOICES = 4  # and is after at least so many: with fewer, a swap does as well for less
 CURVE = 64  # counts from here up have the same soft cost: a truer curve, or quicker repricing
 LOTS = 64  # from which the kind of move is drawn: truer shares, or quicker repricing
+MAX_RUN, MAX_RUNS = 7, 18  # operations in a run of a trade, and runs: more sums, or a quicker try
+BUCKETS = 1024  # in which a trade looks its sums up: fewer lost to collisions, or less to clear
 
 TALLY = np.dtype(
     [
@@ -25,6 +29,8 @@ TALLY = np.dtype(
         ("clashes", np.int64),  # within apart groups
         ("moved", np.int64),  # from the start plan
         ("pairs", np.int64),  # of a part and a station
+        ("copies", np.int64),  # of tools, on all machines
+        ("broken", np.int64),  # the excess over all limits but those on load
         ("lowest", np.int64),  # the stations last seen at the lowest and highest level
         ("highest", np.int64),
         ("length", np.int64),  # of the move under way
@@ -54,6 +60,10 @@ class Line(NamedTuple):
 
     objective: int
     max_moves: int  # -1 without a start plan
+    max_visits: int  # these three are UNLIMITED without a cap
+    max_copies: int
+    max_range: int
+    first_part: int  # among the tags
     mean_work: float
     mean_slots: float  # of a tool
     work: np.ndarray
@@ -73,6 +83,8 @@ class Line(NamedTuple):
     rule: np.ndarray  # each operation's row of `permits`
     permits: np.ndarray
     weight: np.ndarray
+    machines: np.ndarray
+    min_load: np.ndarray
     max_load: np.ndarray
     magazine: np.ndarray
 
@@ -85,10 +97,13 @@ class Prices(NamedTuple):
     aim: np.ndarray  # the load that it is drawn to
     least: np.ndarray  # the loads that would beat the best plan
     most: np.ndarray
+    floor: np.ndarray  # the loads that break no limit
+    ceiling: np.ndarray
     slot: np.ndarray  # per slot of overflow, by station
-    load: np.ndarray  # per unit of overload, by station
+    load: np.ndarray  # per unit beyond those, by station
     pressure: np.ndarray  # [slots or load, station]: grows while the station breaks that limit
     curve: np.ndarray  # [kind, count]: the cost of one more operation with a tag
+    fresh: np.ndarray  # by kind of tag: per visit or copy beyond its cap
     mix: np.ndarray  # the kinds of move, each as often as it should be drawn
 
 
@@ -105,16 +120,27 @@ class Walk(NamedTuple):
     moved: np.ndarray
     origin: np.ndarray
     target: np.ndarray
-    listed: np.ndarray  # whether each operation is a candidate of the re-split under way
-    sums: np.ndarray
+    listed: np.ndarray  # not 0 for a candidate of the re-split or trade under way
+    sums: np.ndarray  # [half, choice]
+    tolls: np.ndarray
+    choices: np.ndarray  # by half
+    runs: np.ndarray  # of a trade: each one's half, length and operations
+    buckets: np.ndarray
     best: np.ndarray
 
 
-OBJECTIVES = {"maximin": MAXIMIN, "minimax": MINIMAX, "range": RANGE, "visits": VISITS}
+OBJECTIVES = {
+    "maximin": MAXIMIN,
+    "minimax": MINIMAX,
+    "range": RANGE,
+    "visits": VISITS,
+    "tools": TOOLS,
+    "moves": MOVES,
+}
 
 
 def line_of(instance: Instance) -> Line:
-    parts = instance.members if instance.objective == "visits" else []
+    parts = instance.members if instance.counts("visits") else []
     carriers_from, carriers = flat([*instance.users, *instance.apart, *parts])
     kinds = np.repeat([TOOL, GROUP, PART], [len(instance.users), len(instance.apart), len(parts)])
     tags = np.repeat(np.arange(len(kinds), dtype=np.uint32), np.diff(carriers_from))
@@ -123,6 +149,10 @@ def line_of(instance: Instance) -> Line:
     return Line(
         OBJECTIVES[instance.objective],
         (sum(map(len, instance.homes)) or -1) if instance.max_moves is None else instance.max_moves,
+        instance.caps.get("visits", UNLIMITED),
+        instance.caps.get("tools", UNLIMITED),
+        instance.caps.get("range", UNLIMITED),
+        len(kinds) - len(parts),
         max(1.0, instance.total_work / instance.size),
         max(1.0, instance.total_slots / max(1, len(instance.tool_slots) + sum(map(bool, instance.slots)))),
         np.array(instance.work, np.int64),
@@ -139,6 +169,8 @@ def line_of(instance: Instance) -> Line:
         rule=np.array([rules[mask] for mask in instance.allowed], np.uint32),
         permits=bit_rows(list(rules), instance.stations),
         weight=np.array(instance.weight, np.int64),
+        machines=np.array(instance.machines, np.int64),
+        min_load=np.array(instance.min_load, np.int64),
         max_load=np.array(instance.max_load, np.int64),
         magazine=np.array(instance.magazine, np.int64),
     )
@@ -163,6 +195,7 @@ def walk_from(line: Line, start: Stations | np.ndarray, seed: int) -> Walk:
     tally["overflow"] = np.maximum(0, used - line.magazine).sum()
     tally["clashes"] = (counts[kinds == GROUP] - 1).sum()
     tally["pairs"] = (kinds == PART).sum()
+    tally["copies"] = line.machines[cells[kinds == TOOL] % stations].sum()
     if line.max_moves >= 0:
         tally["moved"] = (line.homes != np.repeat(at, np.diff(line.homes_from))).sum()
     return Walk(
@@ -176,8 +209,12 @@ def walk_from(line: Line, start: Stations | np.ndarray, seed: int) -> Walk:
         moved=np.zeros(MAX_MOVE + 2, np.uint32),
         origin=np.zeros(MAX_MOVE + 2, np.uint32),
         target=np.zeros(MAX_MOVE + 2, np.uint32),
-        listed=np.zeros(size, np.bool_),
+        listed=np.zeros(size, np.uint8),
         sums=np.zeros((2, 1 << HALF), np.int64),
+        tolls=np.zeros((2, 1 << HALF)),
+        choices=np.zeros(2, np.int64),
+        runs=np.zeros((MAX_RUNS, 2 + MAX_RUN), np.uint32),
+        buckets=np.zeros(BUCKETS, np.int16),
         best=at.copy(),
     )
 
@@ -203,9 +240,12 @@ def free_prices(instance: Instance) -> Prices:
         aim=level.copy(),
         least=np.zeros(count, np.int64),
         most=np.full(count, instance.total_work, np.int64),
+        floor=np.array(instance.min_load, np.int64),
+        ceiling=np.array(instance.max_load, np.int64),
         slot=np.zeros(count),
         load=np.zeros(count),
         pressure=np.ones((2, count)),
         curve=np.zeros((3, CURVE + 1)),
+        fresh=np.zeros(3),
         mix=np.zeros(LOTS, np.uint8),
     )

@@ -1,9 +1,18 @@
 """Station-wise search: a beam over whole station loads, which proves its answer when it drops nothing."""
 
-from search.scope import Scope
+from search.scope import Scope, capped
 
 SCOPE = Scope(
     "beam",
     goals=("maximin", "minimax"),
-    knows=("magazine", "utilization", "precedence", "permitted", "together", "apart"),
+    knows=(
+        "magazine",
+        "utilization",
+        "precedence",
+        "permitted",
+        "together",
+        "apart",
+        capped("maximin"),
+        capped("minimax"),
+    ),
 )

@@ -110,7 +110,7 @@ def line_of(instance: Instance, *, forward: bool) -> Line:
         for own, groups in zip(instance.tools, instance.groups, strict=True)
     ]
     loads_only = not (instance.total_slots or instance.restricted or instance.apart)
-    plain = instance.objective == "minimax" and loads_only
+    plain = instance.objective == "minimax" and loads_only and not any(instance.min_load)
     work = np.array(instance.work, np.int64)
     return Line(
         work,

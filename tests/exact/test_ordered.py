@@ -75,9 +75,10 @@ def test_fewest_moves_agrees_with_brute_force():
             continue
         start, given = random_start(line, seed), Random(seed).choice(plans)
         encoding, sign = Encoding(line, start), -1 if line.objective == "maximin" else 1
-        at = [encoding.position[given.assignment[keys[0]]] for keys in encoding.keys]
-        tidy = ordered.fewest_moves(encoding.instance, at, 30, lambda: False, seed % 2)
-        plan = check(line, encoding.assignment(tidy))
+        board = Board(encoding.toward("moves", {line.objective: given.value}), 60, [None, 50][seed % 2])
+        board.offer(encoding.at(given.assignment), "given")
+        list(ordered.run(board, Random(0)))
+        plan = check(line, encoding.assignment(board.best))
         assert plan.valid and sign * plan.value <= sign * given.value
         assert moved(start, plan) == min(
             moved(start, p) for p in plans if sign * p.value <= sign * given.value

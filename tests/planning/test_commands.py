@@ -78,7 +78,7 @@ def test_the_page_and_the_workbook_hold_the_answer():
     assert "1 more slot on" in (page := Path("why.html").read_text()) and "cut-seat" in page
     run("group", "example:group", "--out", "pools.html", "--out", "pools.xlsx")
     cells = {cell for row in load_workbook("pools.xlsx", data_only=True)["Summary"].values for cell in row}
-    for text in ("3+1+2", "It is proven that no plan on 2 stations is better."):
+    for text in ("3+1+2", "It is proven that no plan on 2 stations is better under maximin."):
         assert text in cells and text in Path("pools.html").read_text()
 
 

@@ -5,11 +5,12 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
-from cpload import Progress, Result, check
+from cpload import Operation, Part, Progress, Result, check
 from cpload.report import live
 from cpload.report.bars import bar
 from cpload.report.text import clean, number, percent
 from cpload.solving.changes import moves_from, retooling_from
+from cpload.solving.result import Alternative
 
 
 def squeezed(text):
@@ -30,7 +31,36 @@ def test_report_has_the_figures_the_tools_and_the_route(pump, result_of, shown):
         "housing M1 face, slot -> M2 bore, ream",
     ):
         assert expected in text
-    assert re.search(r"M1 #+\.+ 80.00% #+\.+ 3/4 2", text)
+    assert re.search(r"Time a piece \(takt 10\) .* M1 #+\.+\| 8 #+\.+ 3/4 2", text)
+    line, plan = pump
+    idle = Part("spare", [Operation("none", 0)])
+    two_parts = result_of(line.replace(parts=[*line.parts, idle]), plan | {("spare", "none"): "M2"})
+    assert re.search(r"M1 #+\.+ 80.00% #+\.+ 3/4 2", squeezed(shown(two_parts)))
+
+
+def test_the_plants_figures_come_first(pump, result_of, shown):
+    text = squeezed(shown(result_of(*pump)))
+    assert re.search(
+        "Bottleneck M2 at 90.00% Cycle time 9 a piece, against a takt of 10 "
+        "Output 111.1% of the demand: 11.11 pieces a period, against 10 Balance 94.4% .* "
+        "Visits 2 .* Tool copies 2 .* Lowest utilization",
+        text,
+    )
+
+
+def test_a_start_plan_is_shown_before_and_after(pump, result_of, shown):
+    line, plan = pump
+    before = check(line, plan | {("housing", "slot"): "M2"})
+    text = squeezed(shown(result_of(line, plan, before=before)))
+    assert "Start plan This plan Bottleneck M2 M2 Highest utilization 120.00% 90.00% Cycle time 12 9" in text
+    assert "breaks a rule" in text
+
+
+def test_a_much_better_plan_is_one_line(pump, result_of, shown):
+    line, plan = pump
+    other = Alternative("--within 1%", "visits", check(line, dict.fromkeys(plan, "M1")))
+    assert "Try --within 1%: a plan with 1 visit, not 2," in shown(result_of(line, plan, alternative=other))
+    assert "Try" not in shown(result_of(line, plan))
 
 
 def test_a_plan_behind_the_rules_is_called_worse(pump, result_of, shown):
@@ -42,13 +72,15 @@ def test_without_a_period_there_are_loads_and_a_cycle_time(pump, result_of, show
     line, plan = pump
     text = squeezed(shown(result_of(line.replace(period=None), plan)))
     assert "Lowest load 80" in text and "Cycle time 90" in text
-    assert "%" not in text and "tilization" not in text
+    assert "%" not in text.replace("Balance 94.4%", "") and "tilization" not in text
 
 
 def test_a_valid_plan_that_overruns_the_period_says_so(pump, result_of, shown):
     line, plan = pump
-    assert "Above 100% 1 station" in squeezed(shown(result_of(line.replace(period=85), plan)))
-    assert "Above 100%" not in shown(result_of(line.replace(period=90), plan))
+    text = squeezed(shown(result_of(line.replace(period=85), plan, gap=0.1)))
+    assert "OVERLOADED: M2 is at 105.9%" in text.partition("FEASIBLE")[0] and "valid" not in text
+    assert "a period of 90, or more stations: `cpload size`" in text
+    assert "OVERLOADED" not in shown(result_of(line.replace(period=90), plan))
 
 
 def test_a_tiny_gap_is_not_rounded_away(pump, result_of, shown):

@@ -147,3 +147,11 @@ def test_ticks_are_round_and_inside():
     assert Axis(0, 0.98).ticks() == pytest.approx([0, 0.2, 0.4, 0.6, 0.8])
     assert Axis(7.8, 10.2, whole=True).ticks() == [8, 9, 10]
     assert Axis(0.0005, 20, log=True).ticks() == pytest.approx([0.001, 0.01, 0.1, 1, 10])
+
+
+def test_a_result_shows_itself_in_a_notebook(pump, result_of):
+    line, plan = pump
+    frame = result_of(line.replace(name='"><b>'), plan)._repr_html_()
+    (document,) = re.findall('srcdoc="([^"]*)"', frame)
+    assert frame.count("<") == 2 and "<b><" not in (inner := html.unescape(document))
+    assert "Stacked load of each station" in inner and "Bottleneck" in inner and "Takt: 10" in inner

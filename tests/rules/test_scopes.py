@@ -12,6 +12,7 @@ from cpload.rules import RULES
 from cpload.rules.rule import Rule
 from cpload.solving.settings import METHODS
 from search import bounds
+from search.scope import CAPS
 
 QUICK = {"iterations": 4, "workers": 1, "time_limit": 60}
 
@@ -98,4 +99,4 @@ def test_no_engine_of_the_search_proves_anything_under_a_goal_that_it_does_not_k
     for scope in (bounds.SCOPE, fill.SCOPE, genetic.SCOPE, stationwise.SCOPE):
         assert not scope.proves(Question) and not scope.suits(Question)
         assert set(scope.goals) <= set(GOALS)
-        assert {*scope.knows, *scope.relaxes} <= {"moves", *(rule.name for rule in RULES)}
+        assert {*scope.knows, *scope.relaxes} <= {*CAPS, *(rule.name for rule in RULES)}

@@ -28,6 +28,7 @@ def random_prices(instance, kind, rng):
     prices.terms["choices"], prices.mix[:] = 9, kind
     prices.least[:], prices.most[:] = prices.aim * 0.8, prices.aim * 1.2
     prices.slot[:], prices.load[:] = rng.random(instance.stations), rng.random(instance.stations) / unit
+    prices.fresh[:] = rng.random(3)
     prices.curve[:] = rng.random(prices.curve.shape) / 3
     return prices
 
@@ -41,29 +42,41 @@ def energy(instance, line, prices, at):
         outside = max(0, load - prices.most[station], prices.least[station] - load)
         total += terms["spread"] * (load - prices.aim[station]) ** 2
         total += terms["outside"] * outside + terms["patchy"] * np.log1p(outside)
-        total += prices.load[station] * max(0, load - instance.max_load[station])
+        total += prices.load[station] * max(
+            0, load - instance.max_load[station], instance.min_load[station] - load
+        )
         total += prices.slot[station] * max(0, instance.need(held) - instance.magazine[station])
-    parts = instance.members if instance.objective == "visits" else []
+    parts = instance.members if instance.counts("visits") else []
     for tag, carriers in enumerate([*instance.users, *instance.apart, *parts]):
         for count in Counter(at[op] for op in carriers).values():
             total += prices.curve[line.tag_kind[tag], :count].sum() * max(1, line.tag_slots[tag])
             total += terms["clash"] * (count - 1) * (line.tag_kind[tag] == state.GROUP)
+    for goal, kind in (("visits", state.PART), ("tools", state.TOOL)):
+        if goal in instance.caps:
+            total += prices.fresh[kind] * max(0, instance.cost(goal, at, ()) - instance.caps[goal])
     moves = instance.moves(at)
     return total + terms["any_move"] * moves + terms["extra_move"] * max(0, moves - max(0, line.max_moves))
 
 
-@pytest.mark.parametrize("kind", ["SHIFT", "SWAP", "TOOL_OUT", "PIECE", "PIECE_SWAP", "RESPLIT"])
+KINDS = [state.SHIFT, state.SWAP, state.TOOL_OUT, state.PIECE, state.PIECE_SWAP, state.RESPLIT]
+TRADES = [state.TRADED + kind for kind in (state.SHIFT, state.TOOL_OUT, state.PIECE, state.RESPLIT)]
+
+
+@pytest.mark.parametrize("kind", KINDS + TRADES)
 def test_each_moves_predicted_change_equals_a_recomputation(kind):
     made = 0
     for seed in range(80):
         scenario = tiny_line(seed, OBJECTIVES[seed % 4], most_stations=4, most_operations=16)
         start = random_start(scenario, seed) if seed % 3 == 0 else None
-        instance = Encoding(scenario, start, 3 if seed % 6 == 0 else None).instance
+        encoding = Encoding(scenario, start, 3 if seed % 6 == 0 else None)
+        caps = {"visits": 5, "tools": 4, "maximin": scenario.mean_utilization / 2, "range": 1}
+        goal = "tools" if seed % 10 == 1 else "moves" if seed % 9 == 3 else scenario.objective
+        instance = encoding.toward(goal, caps if seed % 5 < 2 else {})
         if (at := first_guess(instance)) is None:
             continue
         line, prices = (
             state.line_of(instance),
-            random_prices(instance, getattr(state, kind), np.random.default_rng(seed)),
+            random_prices(instance, kind, np.random.default_rng(seed)),
         )
         walk = state.walk_from(line, at, seed)
         for _ in range(40):

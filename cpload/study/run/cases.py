@@ -59,7 +59,7 @@ class Case:
             best_known=self.best_known,
             objective=self.objective,
             operations=self.scenario.operation_count,
-            time_limit=settings.time_limit,
+            time_limit=settings.seconds,
             iterations=settings.iterations,
             workers=settings.workers or 1,
             version=code_version(),

@@ -12,6 +12,7 @@ import zlib
 from dataclasses import asdict, replace
 from functools import cache
 from multiprocessing.connection import Connection, wait
+from typing import Any
 
 import cpload
 from cpload.model.scenario import Operation, Part, Scenario, Station
@@ -66,7 +67,9 @@ def run(job: Job) -> tuple[Run, bool]:
 
 def answer(scenario: Scenario, sizing: bool, settings: Settings) -> Result:
     """The only place where a study calls a solver, and where its settings become keywords."""
-    keywords = {key: value for key, value in asdict(settings).items() if value is not None}
+    keywords: dict[str, Any] = {
+        key: value for key, value in asdict(replace(settings, then=())).items() if value is not None
+    }
     return cpload.size(scenario, **keywords) if sizing else cpload.solve(scenario, **keywords)
 
 

@@ -1,0 +1,47 @@
+"""The fewest copies of shared tools on the whole line, counting every machine of a station."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from cpload.base.linear import Terms
+from cpload.goals.goal import Goal
+
+if TYPE_CHECKING:
+    from cpload.rules.rule import Formulation, Plan, Scenario, Variables
+
+
+class Tools(Goal):
+    name, aim, titles = "tools", "fewest tool copies", ("Tool copies", "Tool copies")
+    noun, effort = "tool copy", 1
+
+    def value(self, plan: Plan) -> Fraction:
+        return Fraction(plan.tools)
+
+    def ideal(self, line: Scenario) -> Fraction:
+        used = {tool for _, operation in line.operations() for tool in operation.tools}
+        return Fraction(len(used) * min(station.machines for station in line.stations))
+
+    def spread(self, line: Scenario) -> list[Fraction]:
+        fewest = min(station.machines for station in line.stations)
+        return [Fraction(station.machines == fewest) for station in line.stations]
+
+    def ordered(self, v: Variables) -> Generator[None, None, list[tuple[int, int]]]:
+        terms: list[tuple[int, int]] = []
+        for users in v.instance.users:
+            held = [v.any_on(users, station) for station in range(v.instance.stations)]
+            v.model.between(v.stations_for(users), [(1, copy) for copy in held], None)
+            terms += zip(v.instance.machines, held, strict=True)
+            yield
+        return terms
+
+    def objective(self, model: Formulation) -> Terms:
+        """A tool with several users has the magazine's Y; any other goes with its operation."""
+        terms: Terms = []
+        own = [sum(tool not in model.users for tool in operation.tools) for operation in model.operations]
+        for m, station in enumerate(model.scenario.stations):
+            terms += [(station.machines, model.own("magazine", t, m)) for t in range(len(model.users))]
+            terms += [(station.machines * tools, model.x(op, m)) for op, tools in enumerate(own) if tools]
+        return terms or [(0, 0)]

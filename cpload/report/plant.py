@@ -1,0 +1,113 @@
+"""A plan in the plant's language: the bottleneck, what the line can make, the balance, visits and tools."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from cpload.base.words import count
+from cpload.goals import GOALS
+from cpload.model.plan import Plan, StationLoad
+from cpload.model.scenario import Scenario
+from cpload.report import summary
+from cpload.report.summary import Answer, Fact, Units, Verdict
+from cpload.report.text import number, percent
+from cpload.solving.result import Result, complete
+
+PERIOD_DIGITS = 4
+
+
+def bottleneck(plan: Plan) -> StationLoad:
+    return max(plan.stations, key=lambda station: station.utilization)
+
+
+def verdicts(result: Result, scope: str = "") -> list[Verdict]:
+    """The headlines. Overload comes before all else, since such a plan cannot meet the demand."""
+    verdict = summary.verdict(result, scope)
+    if not (result.plan and (overload := _overload(result.scenario, result.plan))):
+        return [verdict]
+    return [overload, verdict._replace(sentence=verdict.sentence.replace("A valid plan", "A plan"))]
+
+
+def _overload(line: Scenario, plan: Plan) -> Verdict | None:
+    top = bottleneck(plan)
+    if not line.has_period or top.utilization <= 1:
+        return None
+    others = sum(station.utilization > 1 for station in plan.stations) - 1
+    more = f", and {count(others, 'more station')} above 100%" * bool(others)
+    problem = f"{top.name} is at {_share(top.utilization)}{more}: this plan cannot meet the demand."
+    longer = f"a period {percent(float(top.utilization) - 1)} longer"
+    if line.period and not any(station.period for station in line.stations):
+        needed = line.period * top.utilization
+        scale = Fraction(10) ** max(0, PERIOD_DIGITS - 1 - math.floor(math.log10(needed)))
+        longer = f"a period of {number(math.ceil(needed * scale) / scale, 15)}"
+    remedy = f"It needs {longer}, or more stations: `cpload size` finds how many."
+    if line.mean_utilization <= 1 and line.objective != "minimax":
+        remedy += " --max-utilization 1 looks for a plan without overload."
+    return Verdict("OVERLOADED", "bad", f"{problem} {remedy}")
+
+
+def _share(share: Fraction) -> str:
+    """A percentage that reads as 100% only if it is."""
+    digits = next((n for n in range(1, 12) if share == 1 or round(share * 100, n) != 100), 12)
+    return f"{float(share) * 100:,.{digits}f}%"
+
+
+def figures(result: Result) -> list[Fact]:
+    """What a planner looks at first."""
+    line, plan = result.scenario, result.plan
+    if plan is None:
+        return []
+    top, low, units = bottleneck(plan), min(s.utilization for s in plan.stations), Units(line, "minimax")
+    at = f"at {units.level(top.utilization)}" if units.shares else "the station with the highest load"
+    facts = [Fact("Bottleneck", top.name, at), *_pace(line, top.utilization)]
+    if top.utilization:
+        remark = f"the mean load against the bottleneck's; the lowest is {units.level(low)}"
+        facts.append(Fact("Balance", _share(line.mean_utilization / top.utilization), remark))
+    facts.append(Fact("Visits", f"{plan.visits:,}", f"stops of {count(len(line.parts), 'part')} at stations"))
+    if plan.tools:
+        kinds = len({tool for station in plan.stations for tool in station.tools})
+        facts.append(Fact("Tool copies", f"{plan.tools:,}", f"of {count(kinds, 'shared tool')}"))
+    return facts
+
+
+def _pace(line: Scenario, level: Fraction) -> Iterator[Fact]:
+    demand = sum(part.volume for part in line.parts)
+    if not line.has_period:
+        yield Fact("Cycle time", number(level), "the highest load")
+    elif takt := summary.takt(line):
+        yield Fact("Cycle time", number(level * takt), f"a piece, against a takt of {number(takt)}")
+    if line.has_period and level and demand:
+        pieces = f": {number(demand / level, 4)} pieces a period, against {number(demand)}" * (demand > 1)
+        yield Fact("Output", _share(1 / level), f"of the demand{pieces}")
+
+
+def advice(result: Result) -> str:
+    """One line on a much better plan that one option allows, if the solve came upon one."""
+    other, line = result.alternative, result.scenario
+    if other is None or result.plan is None:
+        return ""
+    goal, units, levels = GOALS[other.goal], Units(line, other.goal), Units(line, "minimax")
+    new, old = units.value(goal.value(other.plan)), units.value(goal.value(result.plan))
+    if not goal.counts:
+        return f"Try {other.option}: a plan with a bottleneck of {new}, not {old}, was found."
+    found = count(int(goal.value(other.plan)), goal.noun)
+    level = levels.level(bottleneck(other.plan).utilization)
+    return f"Try {other.option}: a plan with {found}, not {old}, and a bottleneck of {level} was found."
+
+
+def before_and_after(result: Result) -> Answer | None:
+    """The start plan beside the new one, if it places every operation."""
+    line, old, new = result.scenario, result.before, result.plan
+    if not (old and new and complete(old)):
+        return None
+    columns = [figures(replace(result, plan=plan)) for plan in (old, new)]
+    levels, before = Units(line, "minimax"), {fact.name: fact.figure for fact in columns[0]}
+    rows = [(fact.name, before.get(fact.name, "-"), fact.figure) for fact in columns[1]]
+    if levels.shares:
+        was, now = (levels.level(bottleneck(plan).utilization) for plan in (old, new))
+        rows.insert(1, (levels.value_name, was, now))
+    remarks = ["The start plan breaks a rule, as the notes say."] * (not old.valid)
+    return Answer(
+        "Before and after", header=("", "Start plan", "This plan"), rows=rows, numeric=(1, 2), remarks=remarks
+    )
