@@ -19,7 +19,7 @@ from search.board import INFEASIBLE
 
 CLOSE = 1e-4  # the gap within which a solve with no limit of the user's ends when it stalls
 QUIET_SECONDS = 0.5  # without headway, and as long as it took to get there: the last digit, or speed
-FEW_UNITS = 20  # of cost, over which a gap may still close all at once, so that it is never given up
+COARSE = 1e-5  # where one unit of work is a larger gap than this, a proof may come at any moment
 # When the objective yields to the later goals: the share of the time limit after which it may, the share
 # without headway that it takes, and the share after which it must. The objective, or the later goals.
 YIELDING, YIELDING_BY_CHOICE = (0.93, 0.25, 1.0), (0.25, 0.15, 0.6)
@@ -149,7 +149,7 @@ def _has_stalled(stage: Stage) -> bool:
         return False
     if quiet < max(QUIET_SECONDS, stage.job.seconds - board.paused - quiet) or (stage.gap or 1) > CLOSE:
         return False
-    if board.cost - (board.bound or 0) <= FEW_UNITS * min(board.instance.weight):
+    if board.instance.total_work * COARSE < board.instance.stations:
         return False
     board.note(
         f"The search for the objective ended early: it was within {CLOSE:.2%} of its bound, and had stopped "

@@ -33,7 +33,7 @@ KEEPERS, KEEPERS_TIGHT = (
     0.3,
     0.6,
 )  # the share that keeps every limit: sure small gains, or a chance of large ones
-MEND, MEND_TIGHT = (0.5, 0.8), (-0.2, 0.3)  # where the others mend the loads: time to mend, or for the count
+MEND, MEND_TIGHT = (0.5, 0.8), (-0.4, 0.1)  # where the others mend the loads: time to mend, or for the count
 COUNTING_EFFORT, KEEPING_EFFORT = 1000, 250  # tries an operation, since one long anneal beats several short
 
 Child = tuple[Stations | np.ndarray, Recipe, float]
@@ -94,13 +94,12 @@ class Evolution:
     def _conceive_counting(self, guess: Stations, rng: Random) -> Child:
         """A child keeps every limit from its valid start, or lets the loads go and mends them later."""
         best, tight = self.board.best, self.instance.slack < TIGHT
+        founds = self.breed and self._born == 2 and self.instance.objective != "moves"
         if self._born == 1 and best:
             return best, Recipe(), FIRST_KEEPING
         start: Stations | np.ndarray
         if self._from_scratch(rng):
-            start, progress = (
-                (best, FOUNDING) if best and self.breed and self._born == 2 else (guess, HOTTEST)
-            )
+            start, progress = (best, FOUNDING) if best and founds else (guess, HOTTEST)
             recipe = self.toolbox.mutate(None, rng)
         else:
             mother, start = self._mated(rng)

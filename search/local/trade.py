@@ -146,6 +146,10 @@ def trade(line: Line, prices: Prices, walk: Walk, source: int, station: int) -> 
     low, high = here - prices.most[source], here - prices.least[source]  # the work that is still to go
     if max(low, prices.least[station] - there) <= min(high, prices.most[station] - there):
         low, high = max(low, prices.least[station] - there), min(high, prices.most[station] - there)
+    elif low > prices.most[station] - there:  # pass on no more than it must, and so gather the others' slack
+        high = min(high, low + max(0, prices.most[source] - signed(prices.level[source])))
+    else:
+        low = max(low, high - max(0, signed(prices.level[source]) - prices.least[source]))
     if low <= 0 <= high or low > high or lead + MAX_RUN * MAX_RUNS > MAX_MOVE:
         return lead > 0
     shift = signed(math.log2(high - low + 1))

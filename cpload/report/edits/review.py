@@ -8,7 +8,7 @@ from cpload.report.edits.grid import SHEET, Column, Grid
 from cpload.report.edits.tracking import MAX_EDITS, OPERATION, Tracking
 from cpload.report.summary import Units
 
-MAX_FORMULAS = 150_000  # more would make the workbook slow to write, open and read back
+MAX_FORMULAS = 60_000  # more would make the workbook slow to write, open and read back
 CHANGED = "Edits+Lost>0"
 
 _ASK = "The plan was changed, and `cpload check` must decide whether it holds: "
