@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cpload.model.plan import Plan, check
     from cpload.model.scenario import Operation, Part, Scenario, Station
     from cpload.planning import Explanation, Grouping, Tradeoff, explain, group, size, tradeoff
+    from cpload.rules.magazine import Tool
     from cpload.solving.result import Progress, Result
     from cpload.solving.solver import solve
     from cpload.study.comparison import Comparison, compare, repeat_study
@@ -34,6 +35,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Station",
+    "Tool",
     "Tradeoff",
     "check",
     "compare",
@@ -56,6 +58,7 @@ _HOMES = {
     "formats": ["read_plan", "read_scenario", "write_scenario"],
     "model.plan": ["Plan", "check"],
     "planning": ["Explanation", "Grouping", "Tradeoff", "explain", "group", "size", "tradeoff"],
+    "rules.magazine": ["Tool"],
     "solving.result": ["Progress", "Result"],
     "model.scenario": ["Operation", "Part", "Scenario", "Station"],
     "solving.solver": ["solve"],

@@ -1,4 +1,7 @@
-"""Cheap bounds. Each asks whether any plan can keep every station's load from `least` to `most`."""
+"""Cheap bounds. Each asks whether any plan can keep every station's load from `least` to `most`.
+
+Where the work depends on the plan, they reason on each operation's least work, and mostly on `most` alone.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
@@ -13,8 +16,18 @@ from search.scope import BALANCES, CAPS, COUNTS, Scope
 SCOPE = Scope(
     "bounds",
     goals=(*BALANCES, *COUNTS),
-    knows=("magazine", "utilization", "precedence", "permitted", "together"),
-    relaxes=("apart", *CAPS),
+    knows=(
+        "magazine",
+        "utilization",
+        "precedence",
+        "permitted",
+        "together",
+        "mixed",
+        "times",
+        "handling",
+        "order",
+    ),
+    relaxes=("apart", "life", "stock", "peak", *CAPS),
 )
 MAX_WINDOWED = 20_000  # operations; beyond this, single operations hardly matter
 MAX_SUBSET_BITS = 1 << 24
@@ -74,12 +87,12 @@ def _narrow(board: Board, excluded: Callable[[Limits, Limits], bool]) -> Iterato
                 last = probe
             yield
         cost += first
-    board.prove(cost, SCOPE)
+    board.prove(max(0, cost) if len(ends) == 2 else cost, SCOPE)
 
 
 def adds_up(instance: Instance, least: Limits, most: Limits) -> bool:
     fit = all(low <= high for low, high in zip(least, most, strict=True))
-    return fit and sum(least) <= instance.total_work <= sum(most)
+    return fit and sum(least) <= instance.most_work and instance.total_work <= sum(most)
 
 
 def impossible(instance: Instance, least: Limits | None = None, most: Limits | None = None) -> bool:
@@ -88,7 +101,7 @@ def impossible(instance: Instance, least: Limits | None = None, most: Limits | N
         return False
     if least is None or most is None:
         least, most = instance.load_limits()
-    if not adds_up(instance, least, most):
+    if not adds_up(instance, least, most) or instance.least_work > sum(most):
         return True
     least, most = tightened(instance, least, most)
     if not adds_up(instance, least, most):
@@ -109,6 +122,7 @@ def impossible(instance: Instance, least: Limits | None = None, most: Limits | N
 
 def tightened(instance: Instance, least: Limits, most: Limits) -> tuple[list[int], list[int]]:
     """The limits, less what the other stations rule out and what no set of operations adds up to."""
+    least = [0] * len(least) if instance.work_varies else least
     spare, lacking = instance.total_work - sum(least), sum(most) - instance.total_work
     pairs = [
         (max(low, high - lacking), min(high, low + spare)) for low, high in zip(least, most, strict=True)
@@ -130,6 +144,8 @@ def tightened(instance: Instance, least: Limits, most: Limits) -> tuple[list[int
 
 def windows(instance: Instance, least: Limits, most: Limits) -> tuple[list[int], list[int]] | None:
     """The earliest and latest station of each operation, or None if no plan fits the limits."""
+    if instance.unordered:
+        return [0] * instance.size, [instance.stations - 1] * instance.size
     earliest = _first_stations(instance, least, most, forward=True)
     mirrored = _first_stations(instance, least[::-1], most[::-1], forward=False)
     if earliest is None or mirrored is None:

@@ -12,11 +12,11 @@ def fewest_visits(instance: Instance) -> int:
     loads = list(accumulate(sorted(instance.max_load, reverse=True)))
     rooms = list(accumulate(sorted(instance.magazine, reverse=True)))
     visits, whole = 0, []
-    for operations in instance.members:
+    for operations in instance.routes:
         work = sum(instance.work[op] for op in operations)
         needed = 1 + max(bisect_left(loads, work), bisect_left(rooms, instance.need(operations)))
         visits += needed
-        if needed == 1:
+        if needed == 1 and len(instance.routes) == len(instance.members):  # no part shares its work
             whole.append(work)
     whole.sort()
     sums = [0, *accumulate(whole)]
@@ -49,7 +49,7 @@ def fewest_moves(instance: Instance, least: Sequence[int] = (), most: Sequence[i
         load = sum(works)
         leaving += bisect_left([0, *accumulate(sorted(works, reverse=True))], load - high)
         arriving += -(-max(0, low - load - free) // largest)
-    return forced + max(leaving, arriving)
+    return forced + max(leaving, 0 if instance.work_varies else arriving)
 
 
 FEWEST: dict[str, Callable[[Instance], int]] = {

@@ -14,7 +14,7 @@ from search.board import Board
 from search.instance import Instance
 from search.scope import BALANCES, Scope
 
-SCOPE = Scope("fill", BALANCES, knows=("magazine", "utilization", "precedence", "together"))
+SCOPE = Scope("fill", BALANCES, knows=("magazine", "utilization", "precedence", "together", "mixed"))
 MAX_BITS = 1 << 18  # wider sums are searched on a coarser grain: exact loads, or speed
 MAX_CELLS = 1 << 27  # bits in all of one station's bitsets: exact loads, or memory
 MAX_STRANDS = 400  # beyond which neighbours are joined: more sums to reach, or fewer bitsets

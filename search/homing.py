@@ -8,13 +8,34 @@ from search.instance import Instance, Stations
 
 def without_idle_moves(instance: Instance, plan: Stations, stop: Callable[[], bool]) -> list[int]:
     """A valid plan that costs no more, and from which no single operation can go back without loss."""
-    state = _State(instance, plan)
+    state = (_Rescored if instance.plant or instance.free else _State)(instance, plan)
     away = [op for op, homes in enumerate(instance.homes) if homes and plan[op] not in homes]
     while True:
         # Both ways along the order, since one operation's return may clear the way for its neighbour's.
         went = [op for op in (*away, *reversed(away)) if not stop() and state.send_home(op)]
         if not went:
             return state.at
+
+
+def _home(homes: tuple[int, ...]) -> int:
+    return max(homes, key=lambda home: (home >= 0, homes.count(home)))
+
+
+class _Rescored:
+    """Scores the whole plan for each try, and so sees every rule that the instance does."""
+
+    def __init__(self, instance: Instance, plan: Stations) -> None:
+        self.instance, self.at, self.score = instance, list(plan), instance.score(plan)
+
+    def send_home(self, op: int) -> bool:
+        home = _home(self.instance.homes[op])
+        if home in (-1, self.at[op]):
+            return False
+        at = [*self.at[:op], home, *self.at[op + 1 :]]
+        if (score := self.instance.score(at)) > self.score:
+            return False
+        self.at, self.score = at, score
+        return True
 
 
 class _State:
@@ -34,8 +55,7 @@ class _State:
 
     def send_home(self, op: int) -> bool:
         instance, at = self.instance, self.at
-        station, homes = at[op], instance.homes[op]
-        home = max(homes, key=lambda home: (home >= 0, homes.count(home)))
+        station, home = at[op], _home(instance.homes[op])
         if home in (-1, station) or not instance.allowed[op] >> home & 1:
             return False
         if any(at[other] > home for other in instance.before[op]) or any(
@@ -64,8 +84,9 @@ class _State:
             if self.tools[tool, station] == edge:
                 self.used[station] += change * instance.tool_slots[tool]
                 self.counts["tools"] += change * instance.machines[station]
-        self.parts[instance.part[op], station] += change
-        self.counts["visits"] += change * (self.parts[instance.part[op], station] == edge)
+        for part in instance.served[op]:
+            self.parts[part, station] += change
+            self.counts["visits"] += change * (self.parts[part, station] == edge)
 
     def _cost(self, goal: str) -> int:
         return self.counts[goal] if goal in self.counts else self.instance.cost(goal, self.at, self.loads)

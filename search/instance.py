@@ -1,23 +1,27 @@
 """A loading problem in whole numbers, and the score of an assignment."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
 
+from search.plant import Plant
 from search.reach import accumulate
-from search.scope import BALANCES, CAPS, capped
+from search.scope import BALANCES, CAPS, PLANT, capped
 
 Stations = Sequence[int]
 """An assignment: the station of each operation."""
 
 
-SCORED = frozenset({"magazine", "utilization", "precedence", "permitted", "together", "apart", *CAPS})
+SCORED = frozenset({"magazine", "utilization", "precedence", "permitted", "together", "apart", *CAPS, *PLANT})
 """The rules that `Instance.score` sees. Under any other, only the exact checker can accept a plan."""
 SYMMETRIC = SCORED - {capped("moves")}
 """The rules for which `Instance.interchangeable` can tell whether stations differ."""
-_OF_THE_GRAPH = ("after", "users", "members", "groups", "heads", "tails", "footprints")
+_OF_THE_GRAPH = ("after", "users", "members", "routes", "groups", "heads", "tails", "footprints")
+_OF_A_STATION = ("weight", "machines", "min_load", "max_load", "magazine")
 
 
 class Score(NamedTuple):
@@ -39,11 +43,12 @@ class Instance:
 
     objective: str
     # By operation
-    work: list[int]
+    work: list[int]  # with a plant, the least on any station
     slots: list[int]  # private, never shared
     tools: list[tuple[int, ...]]
     before: list[tuple[int, ...]]  # direct predecessors
-    part: list[int]
+    part: list[int]  # parts that share operations, as on a mixed-model line, have one number here
+    served: list[tuple[int, ...]]  # the parts that it belongs to
     allowed: list[int]  # bit k is set if it may run on station k
     homes: list[tuple[int, ...]]  # each entry other than its new station counts as one move
     # By station
@@ -55,6 +60,8 @@ class Instance:
     # The rest
     tool_slots: list[int]
     apart: list[tuple[int, ...]]  # no two operations of a group share a station
+    plant: Plant | None = None
+    free: bool = False  # whether the stations may stand in any order
     caps: Mapping[str, int] = field(default_factory=dict)  # the most that a plan may cost under other goals
     rules: frozenset[str] = frozenset()  # the names of those in force
 
@@ -87,10 +94,67 @@ class Instance:
     def total_work(self) -> int:
         return sum(self.work)
 
+    def of_stations(self, stations: list[int]) -> "Instance":
+        """The line of these stations, in this order. A home that is not among them is gone."""
+        place = {station: index for index, station in enumerate(stations)}
+        masks = {
+            mask: sum((mask >> old & 1) << new for old, new in place.items()) for mask in set(self.allowed)
+        }
+        own: dict[str, Any] = {name: [getattr(self, name)[k] for k in stations] for name in _OF_A_STATION}
+        other = replace(
+            self,
+            **own,
+            allowed=[masks[mask] for mask in self.allowed],
+            homes=[tuple([place.get(h, -1) for h in homes]) for homes in self.homes]
+            if any(self.homes)
+            else self.homes,
+            plant=self.plant and self.plant.of_stations(stations),
+            free=False,
+        )
+        vars(other).update({name: known for name, known in vars(self).items() if name in _OF_THE_GRAPH})
+        return other
+
+    def work_on(self, station: int) -> list[int]:
+        return self.plant.work[self.plant.kind[station]] if self.plant else self.work
+
+    @cached_property
+    def work_varies(self) -> bool:
+        """Whether the work in all depends on the plan. `total_work` is then the least, without handling."""
+        return self.plant is not None and (self.plant.unlike or bool(self.plant.handling))
+
+    @cached_property
+    def least_work(self) -> int:
+        """With one visit for each part."""
+        return self.total_work + (sum(self.plant.handling) if self.plant else 0)
+
+    @cached_property
+    def most_work(self) -> int:
+        if not self.plant:
+            return self.total_work
+        stops = (min(len(route), self.stations) for route in self.routes)
+        return sum(map(max, zip(*self.plant.work, strict=True))) + sum(
+            map(int.__mul__, self.plant.handling, stops)
+        )
+
+    @cached_property
+    def unordered(self) -> bool:
+        """Whether the order of the stations is free, and there is something to gain from that."""
+        return self.free and any(self.before) and not self._alike
+
+    def flow_order(self, at: Stations) -> list[int] | None:
+        """An order of the stations in which everything flows forward, if there is one."""
+        upstream: dict[int, set[int]] = {station: set() for station in range(self.stations)}
+        for op, before in enumerate(self.before):
+            upstream[at[op]].update(at[earlier] for earlier in before if at[earlier] != at[op])
+        try:
+            return list(TopologicalSorter(upstream).static_order())
+        except CycleError:
+            return None
+
     @cached_property
     def slack(self) -> float:
         """How much of a mean operation the limits on load leave each station to spare, or lacking."""
-        room = min(sum(self.max_load) - self.total_work, self.total_work - sum(self.min_load))
+        room = min(sum(self.max_load) - self.least_work, self.most_work - sum(self.min_load))
         room = min(room, self.caps.get("range", room) * self.stations // min(self.weight) // 2)
         return room / self.stations * self.size / max(1, self.total_work)
 
@@ -117,8 +181,13 @@ class Instance:
 
     @cached_property
     def members(self) -> list[list[int]]:
-        """The operations of each part."""
+        """The operations of each number in `part`."""
         return _invert([(part,) for part in self.part], self.part[-1] + 1)
+
+    @cached_property
+    def routes(self) -> list[list[int]]:
+        """The operations that serve each part. Unlike `members`, they may overlap."""
+        return _invert(self.served, max(map(max, self.served)) + 1)
 
     @cached_property
     def groups(self) -> list[list[int]]:
@@ -149,21 +218,20 @@ class Instance:
     @cached_property
     def interchangeable(self) -> bool:
         """Whether the stations of any plan can be shuffled without changing anything."""
-        alike = (
-            len(
-                set(zip(self.weight, self.machines, self.min_load, self.max_load, self.magazine, strict=True))
-            )
-            == 1
-        )
-        alike &= not self.counts("moves")
-        return alike and self.rules <= SYMMETRIC and not (any(self.before) or self.restricted)
+        return self._alike and not any(self.before)
+
+    @cached_property
+    def _alike(self) -> bool:
+        traits = [getattr(self, name) for name in _OF_A_STATION] + ([self.plant.kind] if self.plant else [])
+        same = all(len(set(trait)) == 1 for trait in traits)
+        return same and self.rules <= SYMMETRIC and not (self.restricted or self.counts("moves"))
 
     @cached_property
     def level_span(self) -> tuple[int, int]:
         """By total work alone: the most that the lowest level can be, and the least for the highest."""
-        total, levels = self.total_work, range(self.total_work * max(self.weight) + 1)
-        low = bisect_left(levels, True, key=lambda level: sum(self.load_limits(level)[0]) > total) - 1
-        return low, bisect_left(levels, True, key=lambda level: sum(self.load_limits(0, level)[1]) >= total)
+        least, most, levels = self.least_work, self.most_work, range(self.most_work * max(self.weight) + 1)
+        low = bisect_left(levels, True, key=lambda level: sum(self.load_limits(level)[0]) > most) - 1
+        return low, bisect_left(levels, True, key=lambda level: sum(self.load_limits(0, level)[1]) >= least)
 
     def need(self, operations: Sequence[int]) -> int:
         """The slots that these operations take on one station."""
@@ -180,12 +248,18 @@ class Instance:
         held: list[list[int]] = [[] for _ in self.weight]
         for op, station in enumerate(at):
             held[station].append(op)
-        loads = [sum(map(self.work.__getitem__, operations)) for operations in held]
+        loads = [self._load(station, operations) for station, operations in enumerate(held)]
         limits = zip(self.min_load, loads, self.max_load, strict=True)
         overload = sum(max(0, least - load, load - most) for least, load, most in limits)
-        broken = sum(at[earlier] > at[op] for op, before in enumerate(self.before) for earlier in before)
+        broken: float = sum(
+            at[earlier] > at[op] for op, before in enumerate(self.before) for earlier in before
+        )
+        if broken and self.free and self.flow_order(at):
+            broken = 0
         broken += sum(len(group) - len({at[op] for op in group}) for group in self.apart)
-        if self.total_slots:
+        if self.plant:
+            broken += self._plant_excess(self.plant, held)
+        elif self.total_slots:
             broken += sum(
                 max(0, self.need(ops) - room) for ops, room in zip(held, self.magazine, strict=True)
             )
@@ -200,13 +274,50 @@ class Instance:
     def cost(self, goal: str, at: Stations, loads: Sequence[int]) -> int:
         """The cost of an assignment with these loads under any goal."""
         if goal == "visits":
-            return len(set(zip(self.part, at, strict=True)))
+            return sum([len({at[op] for op in ops}) for ops in self.routes])
+        if goal == "tools" and self.plant and self.plant.life:
+            held = _invert([(station,) for station in at], self.stations)
+            return sum(
+                pool * self._copies(self.plant, k, held[k]).total() for k, pool in enumerate(self.machines)
+            )
         if goal == "tools":
             return sum([self.machines[station] for ops in self.users for station in {at[op] for op in ops}])
         if goal == "moves":
             return self.moves(at)
         levels = [load * weight for load, weight in zip(loads, self.weight, strict=True)]
         return (0 if goal == "maximin" else max(levels)) - (0 if goal == "minimax" else min(levels))
+
+    def _load(self, station: int, operations: list[int]) -> int:
+        load = sum(map(self.work_on(station).__getitem__, operations))
+        if self.plant and self.plant.handling:
+            load += sum(
+                self.plant.handling[part] for part in {p for op in operations for p in self.served[op]}
+            )
+        return load
+
+    def _copies(self, plant: Plant, station: int, operations: list[int]) -> Counter[int]:
+        """Of each tool, on each machine of the station."""
+        if not plant.life:
+            return Counter({tool for op in operations for tool in self.tools[op]})
+        use, pool = _sums(operations, self.tools, plant.cutting[plant.kind[station]]), self.machines[station]
+        return Counter({tool: max(1, -(-cut // (plant.life[tool] * pool))) for tool, cut in use.items()})
+
+    def _plant_excess(self, plant: Plant, held: list[list[int]]) -> float:
+        """Slots beyond the magazines, copies beyond the stock, and stays beyond the peak time."""
+        excess, loaded = 0.0, [0] * len(self.tool_slots)
+        for station, operations in enumerate(held):
+            slots = sum([self.slots[op] for op in operations])
+            for tool, copies in self._copies(plant, station, operations).items():
+                slots += copies * self.tool_slots[tool]
+                loaded[tool] += copies * self.machines[station]
+            excess += max(0, slots - self.magazine[station])
+            stays = _sums(operations, self.served, plant.stay[plant.kind[station]]) if plant.peak else {}
+            for part, stay in stays.items():
+                over = max(0, stay + plant.stay_handling[part] - plant.peak[station])
+                excess += over * len(operations) / max(1, plant.peak[station])
+        return excess + sum(
+            max(0, copies - stock) for copies, stock in zip(loaded, plant.stock, strict=False)
+        )
 
     def load_limits(self, low: int = 0, high: int | None = None) -> tuple[list[int], list[int]]:
         """The least and most load of each station that keep its level from `low` to `high`."""
@@ -220,6 +331,17 @@ class Instance:
         ]
 
 
+def _sums(
+    operations: list[int], keys: list[tuple[int, ...]], amounts: list[tuple[int, ...]]
+) -> dict[int, int]:
+    """The operations' amounts for each of their tools, or parts."""
+    sums: dict[int, int] = {}
+    for op in operations:
+        for key, amount in zip(keys[op], amounts[op], strict=True):
+            sums[key] = sums.get(key, 0) + amount
+    return sums
+
+
 def _invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:
     inverse: list[list[int]] = [[] for _ in range(size)]
     for index, items in enumerate(lists):
@@ -228,5 +350,5 @@ def _invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:
     return inverse
 
 
-SMALLEST = Instance("minimax", [1], [0], [()], [()], [0], [1], [()], [1], [1], [0], [1], [0], [], [])
+SMALLEST = Instance("minimax", [1], [0], [()], [()], [0], [(0,)], [1], [()], [1], [1], [0], [1], [0], [], [])
 """One operation on one station: enough to make numba compile a kernel."""

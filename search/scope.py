@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 BALANCES = ("maximin", "minimax", "range")
 COUNTS = ("visits", "tools", "moves")
+PLANT = ("times", "handling", "life", "stock", "peak", "mixed", "order")  # rules
 
 
 def capped(goal: str) -> str:

@@ -1,10 +1,11 @@
 """Tiny random lines with every kind of rule, and their optimum by brute force."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from random import Random
 
-from cpload import Operation, Part, Scenario, Station, check
+from cpload import Operation, Part, Scenario, Station, Tool, check
 
 
 def tiny_line(seed, objective="maximin", *, plain=False, most_stations=3, most_operations=7):
@@ -62,7 +63,7 @@ def valid_plans(scenario):
     place = {key: index for index, key in enumerate(keys)}
     arcs = [(place[part.name, a], place[part.name, b]) for part in scenario.parts for a, b in part.arcs]
     for at in product(range(len(scenario.stations)), repeat=len(keys)):
-        if all(at[a] <= at[b] for a, b in arcs):
+        if scenario.station_order == "free" or all(at[a] <= at[b] for a, b in arcs):
             plan = check(scenario, {key: scenario.stations[k].name for key, k in zip(keys, at, strict=True)})
             if plan.valid:
                 yield plan
@@ -96,7 +97,61 @@ def measure(scenario, plan, goal, start=None):
         "minimax": max(levels),
         "range": max(levels) - min(levels),
         "visits": len({(part, station) for part, _, station in held}),
-        "tools": sum(machines[at] for _, at in {(tool, at) for _, op, at in held for tool in op.tools}),
+        "tools": sum(machines[load.name] * load.copies(t) for load in plan.stations for t in load.tools),
         "moves": moved(start or {}, plan),
     }
     return Fraction(values[goal])
+
+
+PLANT = ("times", "order", "life", "stock", "handling", "mixed", "peak")
+
+
+def plant_line(seed, objective="minimax", keys=None, **size):
+    """A tiny line with these keys of the real plant; by default with one of them alone, or a random mix."""
+    rng = Random(-seed)
+    if keys is None:
+        keys = [PLANT[seed // 2 % len(PLANT)]] if seed % 2 else [key for key in PLANT if rng.random() < 0.5]
+    line = tiny_line(seed, objective, **{"most_operations": 6} | size)
+    stations, parts, tools = line.stations, line.parts, dict(line.tools)
+    if {"life", "stock"} & set(keys) and not tools:
+        tools = {"T0": 1, "T1": rng.randint(0, 2)}
+        parts = _each_operation(parts, lambda op: {"tools": rng.sample(sorted(tools), rng.randint(0, 2))})
+    if "times" in keys:
+        stations = [replace(station, kind=rng.choice([None, "new", "new", "old"])) for station in stations]
+        names = sorted({*line.position, *(station.kind for station in stations if station.kind)})
+
+        def timed(op):
+            times = {
+                name: rng.randint(0, 9) for name in rng.sample(names, rng.randint(0, min(3, len(names))))
+            }
+            return {
+                "times": times,
+                "time": None if times and not op.stations and rng.random() < 0.4 else op.time,
+            }
+
+        parts = _each_operation(parts, timed)
+    if "life" in keys:
+        parts = _each_operation(
+            parts,
+            lambda op: {"tool_times": {t: rng.choice([0, 2, "4.5"]) for t in op.tools if rng.random() < 0.3}},
+        )
+    for name, slots in tools.items():
+        life = rng.choice([None, 4, "7.5", 12]) if "life" in keys else None
+        stock = rng.choice([None, 1, 2, 3 + 2 * bool(life), 6]) if "stock" in keys else None
+        tools[name] = Tool(slots, life=life, stock=stock)
+    if "handling" in keys:
+        parts = [replace(part, handling=rng.choice([0, 1, "2.5"])) for part in parts]
+    return line.replace(
+        stations=stations,
+        parts=parts,
+        tools=tools,
+        mixed_model="mixed" in keys,
+        peak_time=rng.choice([6, "8.5", 10, 14]) if "peak" in keys else None,
+        station_order="free" if "order" in keys else "fixed",
+    )
+
+
+def _each_operation(parts, changes):
+    return [
+        replace(part, operations=[replace(op, **changes(op)) for op in part.operations]) for part in parts
+    ]

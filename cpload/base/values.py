@@ -1,5 +1,6 @@
 """Turn what a file or a caller gives into exact numbers and clean names, or say what is wrong."""
 
+import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal, InvalidOperation
@@ -99,6 +100,33 @@ def labels(values: object, what: str) -> tuple[str, ...]:
     return names
 
 
+class Amounts(dict[str, Fraction]):
+    """A number for each name. Like all fields of a scenario it is never changed, so it has a hash."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+NO_AMOUNTS = Amounts()
+
+
+def amounts(values: object, what: str) -> Amounts:
+    if values is NO_AMOUNTS:
+        return NO_AMOUNTS
+    if not isinstance(values, Mapping):
+        raise InputError(f"{what} is {show(values)}", "Give a table of names, each with a number.")
+    return Amounts(
+        (label(name, f"a name in {what}"), exact(value, f"{what} of {show(name)}"))
+        for name, value in values.items()
+    )
+
+
+def flag(value: object, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{what} is {show(value)}", "Write true or false.")
+    return value
+
+
 def listed(values: object, what: str) -> tuple:
     if isinstance(values, list | tuple):
         return tuple(values)
@@ -124,3 +152,9 @@ def total(numbers: Iterable[Fraction]) -> Fraction:
         top, bottom = number.as_integer_ratio()
         tops[bottom] = tops.get(bottom, 0) + top
     return sum((Fraction(top, bottom) for bottom, top in tops.items()), Fraction(0))
+
+
+def round_up(number: Fraction) -> Fraction:
+    """To four digits, or to a whole number, for advice that must be enough. The number is above 0."""
+    scale = Fraction(10) ** max(0, 3 - math.floor(math.log10(number)))
+    return math.ceil(number * scale) / scale

@@ -14,7 +14,9 @@ from search.scope import BALANCES, CAPS, Scope
 def scope() -> Scope:
     """It knows the rules that state rows for it, and those that its variables are made from."""
     return Scope(
-        "cp-sat", GOALS, {*stating("ordered"), *stating("joined"), "permitted", "utilization", *CAPS}
+        "cp-sat",
+        GOALS,
+        {*stating("ordered"), *stating("joined"), "permitted", "utilization", "times", "handling", *CAPS},
     )
 
 
@@ -29,8 +31,10 @@ def frame_for(instance: Instance, ceiling: int | None, *, symmetric: bool) -> Fr
         return None
     if not bounds.SCOPE.proves(instance):
         return Frame(least, most, [0] * instance.size, [instance.stations - 1] * instance.size)
-    least, most = bounds.tightened(instance, least, most)
-    windows = bounds.windows(instance, least, most) if bounds.adds_up(instance, least, most) else None
+    limits = bounds.tightened(instance, least, most)
+    windows = bounds.windows(instance, *limits) if bounds.adds_up(instance, *limits) else None
+    if not instance.work_varies:  # else those limits are on the least work that a station's operations take
+        least, most = limits
     if windows is None:
         return None
     earliest, latest = windows
@@ -47,7 +51,10 @@ def terms_in(instance: Instance, frame: Frame) -> int:
         8 + 2 * (len(before) + len(tools)) + len(groups)
         for before, tools, groups in zip(instance.before, instance.tools, instance.groups, strict=True)
     )
-    return sum(map(int.__mul__, spans, per_station)) + instance.size * instance.stations // 2
+    pairs = (
+        (3 * sum(map(len, instance.before)) + instance.stations) * instance.stations**2 * instance.unordered
+    )
+    return pairs + sum(map(int.__mul__, spans, per_station)) + instance.size * instance.stations // 2
 
 
 def build(
@@ -59,7 +66,9 @@ def build(
     v = Variables(instance, frame, hint)
     yield from v.create()
     if with_loads:
-        v.loads = yield from v.sums(instance.work, frame.least, frame.most)
+        v.loads = yield from (
+            v.varying_loads() if instance.work_varies else v.sums(instance.work, frame.least, frame.most)
+        )
     for rule in RULES:
         yield from rule.ordered(v) if rule.name in instance.rules else ()
     for goal, cap in instance.caps.items():
@@ -78,4 +87,4 @@ def cost(v: Variables, floor: int | None, ceiling: int) -> Generator[None, None,
 
 def lowest(instance: Instance) -> int:
     """No cost is below this."""
-    return min(0, GOALS[instance.objective].sign * instance.total_work * max(instance.weight))
+    return min(0, GOALS[instance.objective].sign * instance.most_work * max(instance.weight))

@@ -68,7 +68,7 @@ class _Engine:
             if self.board.best is None and not self.tools_fit:
                 status = yield from self._attempt(None, search, share, with_loads=False)
                 self.tools_fit = status == "OPTIMAL"
-        if min(self.instance.max_load) < self.instance.total_work or self.tools_fit:
+        if min(self.instance.max_load) < self.instance.most_work or self.tools_fit:
             for search, share in ((LEARNING, 2), (JUMPING, 0.5)):
                 if self.board.best is None:
                     yield from self._attempt(None, search, share)

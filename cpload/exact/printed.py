@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator, Mapping
 from random import Random
 from typing import TYPE_CHECKING
@@ -29,6 +30,9 @@ def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iter
     ]
     formulation = Formulation(encoding.scenario, _whole_loads(encoding), goals, encoding.start or {})
     model = yield from _translate(formulation, board.instance.caps)
+    if model is None:
+        board.note(sat.OVERFLOW)
+        return
     leaders = [formulation.number[keys[0]] for keys in encoding.keys]
     plans: list[list[int]] = []
 
@@ -56,22 +60,31 @@ def run(board: Board, rng: Random, encoding: Encoding, workers: int = 1) -> Iter
 def _whole_loads(encoding: Encoding) -> Loads:
     """The instance's whole numbers. Of operations that must share a station, the first has all the work."""
     instance, scenario = encoding.instance, encoding.scenario
-    amounts = {keys[0]: work for keys, work in zip(encoding.keys, instance.work, strict=True)}
-    work = [amounts.get((part.name, operation.name), 0) for part, operation in scenario.operations()]
-    return Loads(
-        work, instance.weight, [1] * instance.stations, instance.max_load if scenario.limit else None
+    leads = {keys[0]: op for op, keys in enumerate(encoding.keys)}
+    units = [leads.get((part.name, operation.name)) for part, operation in scenario.operations()]
+    rows = {id(row): row for row in map(instance.work_on, range(instance.stations))}
+    spread = {key: [0 if op is None else row[op] for op in units] for key, row in rows.items()}
+    work = [spread[id(instance.work_on(station))] for station in range(instance.stations)]
+    handling, most = (
+        instance.plant.handling if instance.plant else [],
+        instance.max_load if scenario.limit else None,
     )
+    return Loads(work, handling, instance.weight, [1] * instance.stations, most)
 
 
-def _translate(formulation: Formulation, caps: Mapping[str, int]) -> Generator[None, None, sat.Model]:
-    """Column n becomes variable n + 1, and the objective becomes the instance's cost."""
+def _translate(formulation: Formulation, caps: Mapping[str, int]) -> Generator[None, None, sat.Model | None]:
+    """Column n becomes variable n + 1, and the objective becomes the instance's cost. None on overflow."""
     model = sat.Model()
     for column in formulation.columns():
         model.integer(0, int(column.most))
         yield
     for _, terms, sense, limit in formulation.rows():
-        low, high = (None if sense == "<=" else int(limit)), (None if sense == ">=" else int(limit))
-        model.between(low, [(int(factor), column + 1) for factor, column in terms], high)
+        scale = math.lcm(limit.denominator, *{factor.denominator for factor, _ in terms})
+        whole = [(int(factor * scale), column + 1) for factor, column in terms]
+        if scale > 1 and max(abs(int(limit * scale)), *(abs(factor) for factor, _ in whole)) > sat.NO_LIMIT:
+            return None
+        low, high = (None if sense == skip else int(limit * scale) for skip in ("<=", ">="))
+        model.between(low, whole, high)
         yield
     for goal in formulation.goals:
         cost = [(goal.sign * int(factor), column + 1) for factor, column in goal.objective(formulation)]

@@ -7,6 +7,7 @@ from itertools import accumulate
 
 from cpload.exact.sat import FALSE, TRUE, Model, value
 from search.instance import Instance, Stations
+from search.plant import NO_LIMIT
 from search.scope import COUNTS
 
 
@@ -33,6 +34,7 @@ class Variables:
         self.by: list[list[int]] = []
         self.loads: list[int] = []  # by station, in a model with loads
         self._any_on: dict[tuple[tuple[int, ...], int], int] = {}
+        self._sisters: dict[tuple[int, int], int] = {}
         self._on: dict[int, dict[int, int]] = {}
 
     def create(self) -> Iterator[None]:
@@ -66,6 +68,41 @@ class Variables:
             self._any_on[key] = self._new_any_on(*key)
         return self._any_on[key]
 
+    def visit(self, part: int, station: int) -> int:
+        """A literal that is true exactly if the part stops there."""
+        some = self.any_on(operations := self.instance.routes[part], station)
+        self.model.any_of([~some, *(self.on(op, station) for op in operations)])
+        return some
+
+    def copies(self, tool: int, station: int, factor: int) -> list[tuple[int, int]]:
+        """Terms for at least the copies of a tool that each machine of the station holds, times a factor."""
+        instance, plant, users = self.instance, self.instance.plant, self.instance.users[tool]
+        first = self.any_on(users, station)
+        if (tool, station) not in self._sisters:
+            self._sisters[tool, station] = FALSE
+            if plant and plant.life and plant.life[tool] < NO_LIMIT:
+                cutting, life = (
+                    plant.cutting[plant.kind[station]],
+                    plant.life[tool] * instance.machines[station],
+                )
+                cuts = [(cutting[op][instance.tools[op].index(tool)], self.on(op, station)) for op in users]
+                if most := max(0, sum(cut for cut, _ in cuts) - 1) // life:
+                    hinted = max(0, sum(cut * self.model.hint(on) for cut, on in cuts) - 1) // life
+                    sisters = self._sisters[tool, station] = self.model.integer(0, most, hinted)
+                    self.model.between(None, [*cuts, (-life, first), (-life, sisters)], 0)
+        return [(factor, term) for term in (first, self._sisters[tool, station]) if term != FALSE]
+
+    def varying_loads(self) -> Generator[None, None, list[int]]:
+        """A variable for each station's load, where that depends on its kind or on the parts that stop."""
+        instance, loads = self.instance, []
+        for station, limits in enumerate(zip(self.frame.least, self.frame.most, strict=True)):
+            terms = self.amounts_on(station, instance.work_on(station))
+            handling = enumerate(instance.plant.handling if instance.plant else ())
+            terms += [(work, self.visit(part, station)) for part, work in handling if work]
+            loads.append(self.model.sum(limits[0], terms, limits[1]))
+            yield
+        return loads
+
     def _new_any_on(self, operations: Sequence[int], station: int) -> int:
         clauses = [clause for op in operations if TRUE not in (clause := self._elsewhere(op, station))]
         if not clauses:
@@ -89,9 +126,9 @@ class Variables:
         limit. Along fixed sequences that says everything, and the sums over single stations only cost time.
         """
         instance, model, total = self.instance, self.model, sum(amounts)
-        flows = any(instance.before)
+        flows = any(instance.before) and not instance.unordered
         in_sequence = len(self.chains) == len(instance.members) <= instance.size / 2
-        direct = not in_sequence or any(map(instance.counts, COUNTS))
+        direct = not (flows and in_sequence) or any(map(instance.counts, COUNTS))
         spare, lacking = total - sum(least), sum(most) - total
         sums: list[int] = []
         upstream: list[tuple[int, int]] = []

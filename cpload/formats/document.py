@@ -16,6 +16,7 @@ from cpload.formats.source import Draft
 from cpload.formats.syntax import Keys
 from cpload.model.scenario import Operation, Part, Scenario, Station
 from cpload.rules import readers
+from cpload.rules.magazine import Tool
 
 FORMAT = 1
 
@@ -148,7 +149,7 @@ def to_document(scenario: Scenario) -> dict[str, Any]:
     top = {key: getattr(scenario, key) for key in (*keys, "tools")}
     return {
         "format": FORMAT,
-        **{key: _plain(value) for key, value in top.items() if value not in (None, "", {})},
+        **{key: _plain(value) for key, value in top.items() if value not in (_KEYS["scenario"][1][key], {})},
         "stations": _plain(scenario.stations),
         "parts": _plain(scenario.parts),
     }
@@ -159,12 +160,14 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, Fraction):
         return decimal(value)
+    if isinstance(value, Tool):
+        return {key: _plain(amount) for key, amount in vars(value).items() if amount is not None}
     if isinstance(value, Station | Part | Operation):
         required, optional = _KEYS[type(value).__name__.lower()]
         keys = [*required, *(key for key, default in optional.items() if getattr(value, key) != default)]
         keys.sort(key=lambda key: key == "operations")  # the long list goes last
         return {key: _plain(getattr(value, key)) for key in keys}
-    return dict(value) if isinstance(value, Mapping) else value
+    return {key: _plain(item) for key, item in value.items()} if isinstance(value, Mapping) else value
 
 
 def decimal(number: Fraction) -> int | Decimal | Fraction:
@@ -205,7 +208,7 @@ def _toml_key(key: str) -> str:
 
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{_toml_key(key)} = {_toml(item)}" for key, item in value.items()) + " }"
     if not isinstance(value, list):
         return _scalar(value)
     if value and isinstance(value[0], dict):
@@ -236,4 +239,4 @@ _quoted = json.JSONEncoder(ensure_ascii=False).encode
 def _scalar(value: Any) -> str:
     if isinstance(value, str):
         return re.sub("[\x7f-\x9f]", lambda found: f"\\u{ord(found[0]):04x}", _quoted(value))
-    return digits(value)
+    return str(value).lower() if isinstance(value, bool) else digits(value)

@@ -76,7 +76,7 @@ def dumps_in2(scenario: Scenario) -> str:
 def _numbered_tasks(part: Part) -> tuple[list[str], list[str]]:
     numbers = {operation.name: number for number, operation in enumerate(part.operations, 1)}
     arcs = [f"{numbers[before]},{numbers[after]}" for before, after in part.arcs]
-    return [digits(operation.time) for operation in part.operations], arcs
+    return [digits(operation.time or 0) for operation in part.operations], arcs
 
 
 def _lines(text: str) -> list[Line]:

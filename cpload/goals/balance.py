@@ -32,6 +32,8 @@ class Balance(Goal):
         return self.sign * (self.high * max(levels) - self.low * min(levels))
 
     def ideal(self, line: Scenario) -> Fraction:
+        if self.low and not self.high and line.work_varies:
+            return line.most_work / total(map(line.available, line.stations))
         return Fraction(0) if self.low and self.high else line.mean_utilization
 
     def gap_base(self, line: Scenario, value: Value, bound: Value) -> Value:
@@ -73,7 +75,9 @@ class Balance(Goal):
         return terms
 
     def columns(self, model: Formulation) -> list[Column]:
-        top = sum(model.loads.work) * max(map(Fraction, model.loads.weight, model.loads.time))
+        loads = model.loads
+        most = max(map(sum, {id(work): work for work in loads.work}.values())) + sum(loads.handling)
+        top = most * max(map(Fraction, loads.weight, loads.time))
         return [Column(name, top, binary=False) for name, _ in self._extremes]
 
     def printed(self, model: Formulation) -> Iterator[Row]:

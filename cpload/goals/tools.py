@@ -30,10 +30,10 @@ class Tools(Goal):
 
     def ordered(self, v: Variables) -> Generator[None, None, list[tuple[int, int]]]:
         terms: list[tuple[int, int]] = []
-        for users in v.instance.users:
+        for tool, users in enumerate(v.instance.users):
             held = [v.any_on(users, station) for station in range(v.instance.stations)]
             v.model.between(v.stations_for(users), [(1, copy) for copy in held], None)
-            terms += zip(v.instance.machines, held, strict=True)
+            terms += (term for m, pool in enumerate(v.instance.machines) for term in v.copies(tool, m, pool))
             yield
         return terms
 
@@ -42,6 +42,6 @@ class Tools(Goal):
         terms: Terms = []
         own = [sum(tool not in model.users for tool in operation.tools) for operation in model.operations]
         for m, station in enumerate(model.scenario.stations):
-            terms += [(station.machines, model.own("magazine", t, m)) for t in range(len(model.users))]
+            terms += (term for t in range(len(model.users)) for term in model.copies(t, m, station.machines))
             terms += [(station.machines * tools, model.x(op, m)) for op, tools in enumerate(own) if tools]
         return terms or [(0, 0)]

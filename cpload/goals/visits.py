@@ -28,7 +28,7 @@ class Visits(Goal):
         """A part visits enough stations for its work and its tools, and brings work only where it visits."""
         instance, model, most = v.instance, v.model, v.frame.most
         terms = []
-        for operations in instance.members:
+        for operations in instance.routes:
             visits = [v.any_on(operations, station) for station in range(instance.stations)]
             work = sum(instance.work[op] for op in operations)
             for station, visit in enumerate(visits):

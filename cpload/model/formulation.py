@@ -16,9 +16,10 @@ from cpload.rules.rule import Rule
 
 
 class Loads(NamedTuple):
-    """A station's utilization is its sum of `work` x its `weight` / its `time`. `most` limits the sum."""
+    """A station's utilization is its load x its `weight` / its `time`. `most` limits the load."""
 
-    work: Sequence[Rational]
+    work: Sequence[Sequence[Rational]]  # [station][operation]
+    handling: Sequence[Rational]  # by part
     weight: Sequence[int]
     time: Sequence[Rational]
     most: Sequence[Rational] | None
@@ -26,8 +27,13 @@ class Loads(NamedTuple):
 
 def exact_loads(scenario: Scenario) -> Loads:
     time, limit = [scenario.available(station) for station in scenario.stations], scenario.limit
-    work = [operation.time * part.volume for part, operation in scenario.operations()]
-    return Loads(work, [1] * len(time), time, None if limit is None else [limit * each for each in time])
+    work = {}
+    for alike in scenario.kinds:
+        own = [(op.time_on(alike[0]) or 0) * part.volume for part, op in scenario.operations()]
+        work.update({station.name: own for station in alike})
+    handling = [part.handling * part.volume for part in scenario.parts]
+    most = None if limit is None else [limit * each for each in time]
+    return Loads([work[name] for name in scenario.position], handling, [1] * len(time), time, most)
 
 
 def terms_in(scenario: Scenario) -> int:
@@ -59,7 +65,9 @@ class Formulation:
             f"{i}_{j + 1}" for i, p in enumerate(scenario.parts, 1) for j in range(len(p.operations))
         ]
         uses = Counter(tool for operation in self.operations for tool in operation.tools)
-        self.users: dict[str, list[int]] = {tool: [] for tool in scenario.tools if uses[tool] > 1}  # E_t = 1
+        self.users: dict[str, list[int]] = {  # the paper's E_t = 1, and those whose copies count
+            name: [] for name, tool in scenario.tools.items() if uses[name] > isinstance(tool, int)
+        }
         for op, operation in enumerate(self.operations):
             for tool in filter(self.users.__contains__, operation.tools):
                 self.users[tool].append(op)
@@ -79,7 +87,16 @@ class Formulation:
         return self._first[owner] + self.x(item, station)
 
     def load(self, station: int) -> Terms:
-        return [(amount, self.x(op, station)) for op, amount in enumerate(self.loads.work) if amount]
+        terms: Terms = [
+            (work, self.x(op, station)) for op, work in enumerate(self.loads.work[station]) if work
+        ]
+        handling = enumerate(self.loads.handling)
+        return terms + [(work, self.own("handling", part, station)) for part, work in handling if work]
+
+    def copies(self, tool: int, station: int, factor: Rational) -> Terms:
+        """The copies of one of `users` on each machine of a station, times a factor."""
+        owners = ("magazine", "life") if "life" in self.scenario.rules else ("magazine",)
+        return [(factor, self.own(owner, tool, station)) for owner in owners if factor]
 
     def implies(self, name: str, operations: list[int], station: int, column: int) -> Row:
         """The column is 1 if any of the operations is on the station."""

@@ -1,7 +1,8 @@
 """The one exact judge of any plan. It knows no solver, and every engine's output passes through it."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 
@@ -10,11 +11,15 @@ from cpload.base.values import total
 from cpload.goals import GOALS, OBJECTIVES
 from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 from cpload.rules import RULES
+from cpload.rules.magazine import Tool
 
 Assignment = Mapping[Key, str]
 """The station of each (part, operation)."""
 
+Visits = list[tuple[Part, list[Operation]]]
+
 MAX_SUGGESTIONS = 5
+ZERO = Fraction(0)
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,15 @@ class StationLoad:
     slots_used: int
     tools: tuple[str, ...]
     operations: tuple[Key, ...]
+    handling: Fraction = Fraction(0)  # its share of `work`
+    stays: Mapping[str, Fraction] = field(
+        default_factory=dict
+    )  # by part, with handling, peak_time or mixed_model: a piece's time
+    wear: Mapping[str, Fraction] = field(default_factory=dict)  # by tool: the lives used up on each machine
+
+    def copies(self, tool: str) -> int:
+        """How many of one of its tools each machine holds."""
+        return max(1, math.ceil(self.wear.get(tool, 0)))
 
 
 @dataclass(frozen=True)
@@ -69,10 +83,10 @@ class Places(dict[str, int]):
     """Where a plan has the operations of one part: each one's position along the line, if it has one."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._stations = scenario.stations
+        self.line = scenario
 
     def station(self, operation: str) -> str:
-        return self._stations[self[operation]].name
+        return self.line.stations[self[operation]].name
 
     def where(self, operation: str) -> str:
         return f"{show(operation)} on {show(self.station(operation))}"
@@ -81,7 +95,7 @@ class Places(dict[str, int]):
 def check(scenario: Scenario, assignment: Assignment) -> Plan:
     """Score {(part, operation): station} with exact arithmetic, and list every rule that it breaks."""
     position = scenario.position
-    held: list[list[tuple[Part, list[Operation]]]] = [[] for _ in position]
+    held: list[Visits] = [[] for _ in position]
     placed: dict[Key, str] = {}
     violations: list[Violation] = []
     for part in scenario.parts:
@@ -111,32 +125,63 @@ def check(scenario: Scenario, assignment: Assignment) -> Plan:
     for (home, load), rule in product(zip(scenario.stations, loads, strict=True), RULES):
         for message in rule.check_station(scenario, home, load):
             violations.append(Violation(rule.name, f"station {show(home.name)} {message}"))
-    copies = sum(len(load.tools) * home.machines for home, load in zip(scenario.stations, loads, strict=True))
-    return Plan(placed, loads, scenario.objective, sum(map(len, held)), tuple(violations), copies)
+    pools = zip(scenario.stations, loads, strict=True)
+    copies = sum(sum(map(load.copies, load.tools)) * home.machines for home, load in pools)
+    plan = Plan(placed, loads, scenario.objective, sum(map(len, held)), (), copies)
+    violations += (
+        Violation(rule.name, message) for rule in RULES for message in rule.check_line(scenario, plan)
+    )
+    return replace(plan, violations=tuple(violations))
 
 
 def _name(part: str, operation: str) -> str:
     return f"operation {show(operation)} of part {show(part)}"
 
 
-def _load(scenario: Scenario, station: Station, visits: list[tuple[Part, list[Operation]]]) -> StationLoad:
+def _load(scenario: Scenario, station: Station, visits: Visits) -> StationLoad:
     operations = [operation for _, some in visits for operation in some]
-    work = _work(visits)
     tools = tuple(dict.fromkeys(tool for operation in operations for tool in operation.tools))
-    slots = sum(operation.slots for operation in operations) + sum(scenario.tools[tool] for tool in tools)
     keys = tuple((part.name, operation.name) for part, some in visits for operation in some)
-    return StationLoad(station.name, work, work / scenario.available(station), slots, tools, keys)
+    work, stays = _work(station, visits), {}
+    if not scenario.rules.isdisjoint(("handling", "peak", "mixed")):
+        stays = {
+            part.name: total([part.handling, *(_time(op, station) for op in some)]) for part, some in visits
+        }
+    handling = total(part.volume * part.handling for part, _ in visits if part.handling)
+    work += handling
+    wear = _wear(scenario, station, visits) if "life" in scenario.rules else {}
+    load = StationLoad(
+        station.name, work, work / scenario.available(station), 0, tools, keys, handling, stays, wear
+    )
+    shared = sum(scenario.tool_slots[tool] * load.copies(tool) for tool in tools)
+    return replace(load, slots_used=shared + sum(operation.slots for operation in operations))
 
 
-def _work(visits: list[tuple[Part, list[Operation]]]) -> Fraction:
+def _time(operation: Operation, station: Station) -> Fraction:
+    """Where it has no time it breaks a rule, and counts for nothing."""
+    time = operation.time_on(station) if operation.times else operation.time
+    return ZERO if time is None else time
+
+
+def _work(station: Station, visits: Visits) -> Fraction:
     """The sum of time x volume, added up in integers over each denominator."""
     tops: dict[int, int] = {}
     for part, operations in visits:
         volume, per = part.volume.as_integer_ratio()
         for operation in operations:
-            top, bottom = operation.time.as_integer_ratio()
+            top, bottom = _time(operation, station).as_integer_ratio()
             tops[bottom * per] = tops.get(bottom * per, 0) + top * volume
     return total(Fraction(top, bottom) for bottom, top in tops.items())
+
+
+def _wear(scenario: Scenario, station: Station, visits: Visits) -> dict[str, Fraction]:
+    wear: dict[str, Fraction] = {}
+    for part, operation in ((part, operation) for part, some in visits for operation in some):
+        for name in operation.tools:
+            if isinstance(tool := scenario.tools[name], Tool) and tool.life:
+                cutting = part.volume * operation.tool_times.get(name, _time(operation, station))
+                wear[name] = wear.get(name, 0) + cutting / (tool.life * station.machines)
+    return wear
 
 
 def _strangers(scenario: Scenario, assignment: Assignment) -> Iterator[Violation]:

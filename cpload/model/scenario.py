@@ -12,9 +12,21 @@ from typing import TYPE_CHECKING, Any
 
 from cpload.base import values
 from cpload.base.errors import InputError, show, suggest
-from cpload.base.values import Number, exact, label, listed, optional, repeated, text, total, whole
+from cpload.base.values import (
+    NO_AMOUNTS,
+    Number,
+    exact,
+    label,
+    listed,
+    optional,
+    repeated,
+    text,
+    total,
+    whole,
+)
 from cpload.goals import GOALS, OBJECTIVES, read_allowance, read_ranking, refuse_repeat
 from cpload.rules import RULES, readers
+from cpload.rules.magazine import Tool
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,14 +51,21 @@ class Station:
     slots: int | None
     machines: int
     period: Fraction | None
+    kind: str | None
 
     def __init__(
-        self, name: str, slots: int | None = None, *, machines: int = 1, period: Number | None = None
+        self,
+        name: str,
+        slots: int | None = None,
+        *,
+        machines: int = 1,
+        period: Number | None = None,
+        kind: str | None = None,
     ) -> None:
         try:
             vars(self).update(
                 name=label(name, "name"),
-                **_read("station", slots=slots),
+                **_read("station", slots=slots, kind=kind),
                 machines=whole(machines, "machines", least=1),
                 period=None if period is None else exact(period, "period", positive=True),
             )
@@ -59,33 +78,47 @@ class Operation:
     """One step of a part. `tools` are shared on a station; `slots` are its own, never shared."""
 
     name: str
-    time: Fraction
+    time: Fraction | None  # None only if it has `times`
     tools: tuple[str, ...]
     slots: int
     after: tuple[str, ...] | None
     stations: tuple[str, ...] | None
     description: str
+    times: Mapping[str, Fraction]
+    tool_times: Mapping[str, Fraction]
 
     def __init__(
         self,
         name: str,
-        time: Number,
+        time: Number | None = None,
         *,
         tools: Iterable[str] = (),
         slots: int = 0,
         after: Iterable[str] | None = None,
         stations: Iterable[str] | None = None,
         description: str = "",
+        times: Mapping[str, Number] = NO_AMOUNTS,
+        tool_times: Mapping[str, Number] = NO_AMOUNTS,
     ) -> None:
         try:
             vars(self).update(
                 name=label(name, "name"),
-                time=exact(time, "time"),
+                time=None if time is None else exact(time, "time"),
                 **_read("operation", tools=tools, slots=slots, after=after, stations=stations),
                 description=text(description, "description"),
+                **_read("operation", times=times, tool_times=tool_times),
             )
+            if time is None and not self.times:
+                raise InputError("the key 'time' is missing, so it can run nowhere", "Add it, or times.")
         except InputError as error:
             raise error.at(f"operation {show(name)}") from None
+
+    def time_on(self, station: Station) -> Fraction | None:
+        """Its time for the station's name, else for its kind, else its plain time, if it has any of them."""
+        return self.times.get(station.name, self.times.get(station.kind or "", self.time))
+
+    def may_run_on(self, station: Station) -> bool:
+        return self.time_on(station) is not None and station.name in (self.stations or (station.name,))
 
 
 @dataclass(frozen=True, init=False)
@@ -97,6 +130,7 @@ class Part:
     volume: Fraction
     together: tuple[tuple[str, ...], ...]
     apart: tuple[tuple[str, ...], ...]
+    handling: Fraction
 
     def __init__(
         self,
@@ -106,13 +140,14 @@ class Part:
         volume: Number = 1,
         together: Iterable[Iterable[str]] = (),
         apart: Iterable[Iterable[str]] = (),
+        handling: Number = 0,
     ) -> None:
         try:
             vars(self).update(
                 name=label(name, "name"),
                 operations=_some(operations, Operation, "operations"),
                 volume=exact(volume, "volume"),
-                **_read("part", together=together, apart=apart),
+                **_read("part", together=together, apart=apart, handling=handling),
             )
             if len(self.names) < len(self.operations):
                 twin = repeated(operation.name for operation in self.operations) or ""
@@ -133,7 +168,7 @@ class Part:
             raise InputError("the graph has no directions", "Use a networkx.DiGraph.", f"part {show(name)}")
         operations, keys = [], {field.name for field in dataclasses.fields(Operation)} - {"name", "after"}
         for node, data in graph.nodes(data=True):
-            if "time" not in data:
+            if "time" not in data and "times" not in data:
                 raise InputError(f"node {show(node)} has no time", "Set its 'time'.", f"part {show(name)}")
             given = {key: data[key] for key in keys if key in data}
             operations.append(Operation(str(node), after=map(str, graph.predecessors(node)), **given))
@@ -197,40 +232,49 @@ class Scenario:
 
     stations: tuple[Station, ...]
     parts: tuple[Part, ...]
-    tools: Mapping[str, int]
+    tools: Mapping[str, int | Tool]
     name: str
     period: Fraction | None
     objective: str
     max_utilization: Fraction | None
     then: tuple[str, ...] | None
     within: Fraction | None
+    mixed_model: bool
+    peak_time: Fraction | None
+    station_order: str
 
     def __init__(
         self,
         stations: Iterable[Station],
         parts: Iterable[Part],
         *,
-        tools: Mapping[str, int] | None = None,
+        tools: Mapping[str, int | Tool | Mapping[str, Number]] | None = None,
         name: str = "",
         period: Number | None = None,
-        objective: str = "maximin",
+        objective: str | None = None,
         max_utilization: Number | None = None,
         then: str | Iterable[str] | None = None,
         within: Number | None = None,
+        mixed_model: bool = False,
+        peak_time: Number | None = None,
+        station_order: str = "fixed",
     ) -> None:
-        if objective not in OBJECTIVES:
+        if objective not in (None, *OBJECTIVES):
             raise InputError(f"unknown objective {show(objective)}", suggest(objective, OBJECTIVES))
         vars(self).update(
             stations=_some(stations, Station, "stations"),
             parts=_some(parts, Part, "parts"),
             name=text(name, "name"),
             period=None if period is None else exact(period, "period", positive=True),
-            objective=objective,
             **_read("scenario", tools=tools, max_utilization=max_utilization),
             then=optional(read_ranking)(then, "then"),
             within=optional(read_allowance)(within, "within"),
+            **_read("scenario", mixed_model=mixed_model, peak_time=peak_time, station_order=station_order),
         )
-        refuse_repeat(objective, self.then)
+        vars(self)["objective"] = objective or (
+            "minimax" if self.mixed_model or self.work_varies else "maximin"
+        )
+        refuse_repeat(self.objective, self.then)
         self._check_size()
         self._check_names()
         for rule in RULES:
@@ -275,8 +319,50 @@ class Scenario:
         return (station.period or self.period or Fraction(1)) * station.machines
 
     @cached_property
+    def tool_slots(self) -> dict[str, int]:
+        """The slots that one copy of each tool takes."""
+        return {name: tool if isinstance(tool, int) else tool.slots for name, tool in self.tools.items()}
+
+    @cached_property
+    def largest_pool(self) -> int:
+        return max(station.machines for station in self.stations)
+
+    @cached_property
+    def kinds(self) -> list[list[Station]]:
+        """The stations in groups, on each of which every operation has one time."""
+        keys = {key for part in self.parts for operation in part.operations for key in operation.times}
+        alike: dict[tuple[str | None, ...], list[Station]] = {}
+        for station in self.stations:
+            known = (key if key in keys else None for key in (station.name, station.kind))
+            alike.setdefault(tuple(known), []).append(station)
+        return list(alike.values())
+
+    def least_time(self, operation: Operation) -> Fraction:
+        return min(self._times(operation)) if operation.times or operation.time is None else operation.time
+
+    def most_time(self, operation: Operation) -> Fraction:
+        return max(self._times(operation))
+
+    def _times(self, operation: Operation) -> list[Fraction]:
+        if not operation.times and operation.time is not None:
+            return [operation.time]
+        return [time for alike in self.kinds if (time := operation.time_on(alike[0])) is not None]
+
+    @cached_property
+    def work_varies(self) -> bool:
+        """Whether the work in all may depend on the plan."""
+        return any(part.handling or any(op.times for op in part.operations) for part in self.parts)
+
+    @cached_property
     def total_work(self) -> Fraction:
-        return total(part.volume * total(op.time for op in part.operations) for part in self.parts)
+        """Where that varies, the least: the shortest times, and one visit for each part."""
+        return total(p.volume * (p.handling + total(map(self.least_time, p.operations))) for p in self.parts)
+
+    @cached_property
+    def most_work(self) -> Fraction:
+        stops = [part.handling * min(len(part.operations), len(self.stations)) for part in self.parts]
+        times = (total(map(self.most_time, part.operations)) for part in self.parts)
+        return total(p.volume * (time + stop) for p, time, stop in zip(self.parts, times, stops, strict=True))
 
     @cached_property
     def mean_utilization(self) -> Fraction:

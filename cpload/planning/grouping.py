@@ -23,6 +23,7 @@ from search import bounds
 from search.board import INFEASIBLE, Board
 
 TOLERANCE = 0.01  # the gap to the best row that is worth giving up for larger pools
+POOLED = ("life", "stock", "peak")  # rules under which the size of a pool decides whether there is a plan
 LEAST_SECONDS = 1e-4  # for each operation; a shorter solve gets nowhere
 SLICES = 10  # of the time limit for each row; a split's slice doubles with each try
 
@@ -112,6 +113,7 @@ class _Search:
         self.machines = Machines(self.scenario)
         self.sign = GOALS[self.scenario.objective].sign
         self.provable = SCOPE.proves(self.scenario)  # else splits are not compared
+        self.sized = not self.scenario.rules.isdisjoint(POOLED)
         self.ideal = -math.inf if (best := ideal(self.scenario)) is None else self.sign * best
         self.rows = [_Row(stations, self.machines) for stations in range(1, self.machines.count + 1)]
         share = session.settings.seconds / (SLICES * len(self.rows))
@@ -133,7 +135,9 @@ class _Search:
                     self._list(row)
                 if row.best is None and not row.turns & (row.turns - 1):
                     self._fit_tools(row)
-                worthwhile = row.best or self.scenario.limit or not (self.again and self.provable)
+                worthwhile = (
+                    row.best or self.scenario.limit or self.sized or not (self.again and self.provable)
+                )
                 if worthwhile and self._open(row) and self._candidates(row) and self.session.remaining:
                     self._try(row, self._choose(row))
                 row.turns += 1
@@ -195,7 +199,7 @@ class _Search:
     def _fit_tools(self, row: _Row) -> None:
         """Whether the tools fit does not depend on the split, and fewer stations cannot do better."""
         line = self.machines.line(row.aim).replace(objective="minimax", max_utilization=None)
-        if not self.provable or any(other.best for other in self.rows[: row.stations]):
+        if self.sized or not self.provable or any(other.best for other in self.rows[: row.stations]):
             return
         result = self.session.probe(line, self.slice * (1 + row.turns / 2))
         if result.status == "infeasible":
@@ -271,7 +275,11 @@ class _Search:
         result = self.session.close(self.session.blank(self.scenario))
         if all(option.result.status == "infeasible" for option in options):
             singles = self.machines.line(self.rows[-1].aim)  # no pooling makes a magazine larger
-            cause = plain_cause(singles.replace(objective="minimax", max_utilization=None))
+            cause = (
+                None
+                if self.sized
+                else plain_cause(singles.replace(objective="minimax", max_utilization=None))
+            )
             result = replace(result, status="infeasible", cause=cause)
         return Grouping(options, None, result)
 

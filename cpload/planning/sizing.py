@@ -8,14 +8,13 @@ from cpload.base.values import MAX_STATIONS
 from cpload.base.words import count as counted
 from cpload.model.plan import Assignment, Plan, check
 from cpload.model.scenario import Scenario
-from cpload.planning.lines import SCOPE, enough, extended, room, shortened
+from cpload.planning.lines import SCOPE, enough, extended, refuse_named_times, room, shortened
 from cpload.planning.session import Session
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
 from cpload.solving.ranking import later_goals, standing, with_start
 from cpload.solving.result import Result
 from search import bounds
-from search.instance import Instance
 from search.starts import first_fit
 
 LEAP_SHARE = 0.06  # of the time limit, for a probe that would save several stations at once
@@ -53,6 +52,7 @@ def _longest(scenario: Scenario, start: Assignment | None) -> Scenario:
     first = scenario.stations[0]
     for other in scenario.stations:
         for what, differs, remedy in (
+            ("kind", other not in scenario.kinds[0], "Size a line of one kind of machine."),
             ("magazine", other.slots != first.slots, "Give one magazine size for all, with --slots."),
             (
                 "time",
@@ -63,6 +63,7 @@ def _longest(scenario: Scenario, start: Assignment | None) -> Scenario:
             if differs:
                 problem = f"sizing needs identical stations, and {show(other.name)} has another {what}"
                 raise InputError(f"{problem} than {show(first.name)}", remedy)
+    refuse_named_times(scenario, "sizing needs identical stations")
     if not scenario.has_period and scenario.max_utilization is None:
         raise InputError(
             "sizing needs the time that a station has", "Give the period or cycle time, with --period."
@@ -113,7 +114,7 @@ class _Sizing:
             and instance.size <= bounds.MAX_WINDOWED
             and self.spare > 0
         ):
-            if not bounds.impossible(_first_stations(instance, self.bound)):
+            if not bounds.impossible(instance.of_stations(list(range(self.bound)))):
                 break
             self.bound += 1
         self._report("bounds")
@@ -225,11 +226,3 @@ class _Sizing:
     def _report(self, source: str) -> None:
         if self.bound <= len(self.position):
             self.session.report(self.count if self.best else None, self.bound, self._gap(), source)
-
-
-def _first_stations(instance: Instance, count: int) -> Instance:
-    kept = {
-        name: getattr(instance, name)[:count]
-        for name in ("weight", "machines", "min_load", "max_load", "magazine")
-    }
-    return replace(instance, allowed=[mask & (1 << count) - 1 for mask in instance.allowed], **kept)

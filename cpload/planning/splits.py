@@ -8,6 +8,7 @@ from itertools import chain, combinations, count, pairwise
 from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_STATIONS
 from cpload.model.scenario import Scenario, Station
+from cpload.planning.lines import refuse_named_times
 
 MAX_LISTED = 500  # splits of one row; 12 machines have at most 462
 
@@ -35,9 +36,13 @@ class Machines:
                 span = f"{name}-{self.names[first + machines - 1]}"
                 choices = chain([span], (f"{span} ({number})" for number in count(2)))
                 taken.add(name := next(choice for choice in choices if choice not in taken))
-            stations.append(Station(name, self.first.slots, machines=machines, period=self.first.period))
+            stations.append(
+                Station(
+                    name, self.first.slots, machines=machines, period=self.first.period, kind=self.first.kind
+                )
+            )
             first += machines
-        return self.scenario.replace(stations=stations)
+        return self.scenario.replace(stations=stations, station_order="fixed")
 
     def every_split(self, stations: int) -> list[Split] | None:
         """None if they are too many to list."""
@@ -73,12 +78,16 @@ class Machines:
             )
         for other in scenario.stations:
             pair = f"{show(first.name)} and {show(other.name)}"
+            if other not in scenario.kinds[0]:
+                problem = f"{need}, and {pair} take unlike times, so they cannot be pooled"
+                raise InputError(problem, "Group the machines of one kind at a time.")
             if other.slots != first.slots:
                 raise InputError(
                     f"{need}, and the magazines of {pair} differ", "Give one size, with --slots."
                 )
             if scenario.available(other) / other.machines != scenario.available(first) / first.machines:
                 raise InputError(f"{need}, and the periods of {pair} differ", "Give them the same period.")
+        refuse_named_times(scenario, need)
         for part, operation in scenario.operations():
             if operation.stations:
                 place = f"part {show(part.name)}, operation {show(operation.name)}"

@@ -1,10 +1,10 @@
 """A plan in the plant's language: the bottleneck, what the line can make, the balance, visits and tools."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from cpload.base.values import round_up
 from cpload.base.words import count
 from cpload.goals import GOALS
 from cpload.model.plan import Plan, StationLoad
@@ -13,8 +13,6 @@ from cpload.report import summary
 from cpload.report.summary import Answer, Fact, Units, Verdict
 from cpload.report.text import number, percent
 from cpload.solving.result import Result, complete
-
-PERIOD_DIGITS = 4
 
 
 def bottleneck(plan: Plan) -> StationLoad:
@@ -38,9 +36,7 @@ def _overload(line: Scenario, plan: Plan) -> Verdict | None:
     problem = f"{top.name} is at {_share(top.utilization)}{more}: this plan cannot meet the demand."
     longer = f"a period {percent(float(top.utilization) - 1)} longer"
     if line.period and not any(station.period for station in line.stations):
-        needed = line.period * top.utilization
-        scale = Fraction(10) ** max(0, PERIOD_DIGITS - 1 - math.floor(math.log10(needed)))
-        longer = f"a period of {number(math.ceil(needed * scale) / scale, 15)}"
+        longer = f"a period of {number(round_up(line.period * top.utilization), 15)}"
     remedy = f"It needs {longer}, or more stations: `cpload size` finds how many."
     if line.mean_utilization <= 1 and line.objective != "minimax":
         remedy += " --max-utilization 1 looks for a plan without overload."

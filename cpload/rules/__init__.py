@@ -1,14 +1,21 @@
 """One module a rule. The scenario, the checker, the models, `explain` and the reports use this list."""
 
 from cpload.rules.apart import Apart
+from cpload.rules.handling import Handling
 from cpload.rules.magazine import Magazine
+from cpload.rules.mixed import Mixed
+from cpload.rules.order import FreeOrder
+from cpload.rules.peak import Peak
 from cpload.rules.permitted import Permitted
 from cpload.rules.precedence import Precedence
 from cpload.rules.rule import Field, Rule
+from cpload.rules.times import Times
 from cpload.rules.together import Together
 from cpload.rules.utilization import Utilization
+from cpload.rules.wear import Life, Stock
 
 RULES: list[Rule] = [Magazine(), Utilization(), Precedence(), Permitted(), Together(), Apart()]
+RULES += [Times(), Handling(), Life(), Stock(), Peak(), Mixed(), FreeOrder()]
 
 
 def stating(part: str) -> set[str]:

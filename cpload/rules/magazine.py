@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from cpload.base.errors import InputError, show, suggest
 from cpload.base.linear import Column, Rational, Row, Terms
-from cpload.base.values import MAX_COUNT, label, labels, optional, whole
+from cpload.base.values import MAX_COUNT, Number, label, labels, optional, positive, whole
 from cpload.base.words import count, listing
 from cpload.rules.rule import MAX_LISTED, MAX_STATED, Capacity, Fact, Field, below
 
@@ -18,24 +19,49 @@ if TYPE_CHECKING:
     from cpload import Operation, Part, Plan, Scenario, Station
     from cpload.rules.rule import Edit, Encoding, Formulation, StationLoad, Variables
 
+ENDLESS = 1 << 50  # slots
 
-def _tool_sizes(tools: object, key: str) -> dict[str, int]:
+
+@dataclass(frozen=True, init=False)
+class Tool:
+    """A shared tool that wears out after `life` of cutting, or of which only `stock` copies exist."""
+
+    slots: int
+    life: Fraction | None
+    stock: int | None
+
+    def __init__(self, slots: int = 1, *, life: Number | None = None, stock: int | None = None) -> None:
+        vars(self).update(
+            slots=whole(slots, "slots"),
+            life=optional(positive)(life, "life"),
+            stock=optional(whole)(stock, "stock"),
+        )
+
+
+def _tools(tools: object, key: str) -> dict[str, int | Tool]:
+    """A tool with neither life nor stock is just its slots."""
     if not isinstance(tools, Mapping | None):
         raise InputError(f"tools is {show(tools)}", "Give a table of tool names and the slots each takes.")
-    sizes = {}
-    for name, slots in (tools or {}).items():
+    found: dict[str, int | Tool] = {}
+    for name, tool in (tools or {}).items():
         try:
-            sizes[label(name, "name")] = whole(slots, "slots")
+            if isinstance(tool, Mapping):
+                for unknown in tool.keys() - (keys := ("slots", "life", "stock")):
+                    raise InputError(f"unknown key {show(unknown)}", suggest(unknown, keys))
+                tool = Tool(**{key: value for key, value in tool.items() if value is not None})
+            if isinstance(tool, Tool) and tool.life is None and tool.stock is None:
+                tool = tool.slots
+            found[label(name, "name")] = tool if isinstance(tool, Tool) else whole(tool, "slots")
         except InputError as error:
             raise error.at(f"tool {show(name)}", subject=("tool", name)) from None
-    return sizes
+    return found
 
 
 def slots_for(line: Scenario, operations: Sequence[Operation] | None = None) -> int:
     """What these operations, or all, take on one station."""
     operations = [op for _, op in line.operations()] if operations is None else operations
     tools = {tool for operation in operations for tool in operation.tools}
-    return sum([operation.slots for operation in operations]) + sum([line.tools[tool] for tool in tools])
+    return sum([operation.slots for operation in operations]) + sum([line.tool_slots[tool] for tool in tools])
 
 
 def _rooms(line: Scenario) -> dict[str, int]:
@@ -48,31 +74,10 @@ def _sized(sizes: Mapping[str, int], one: str, several: str) -> Iterator[str]:
         yield (one if len(names) == 1 else several).format(listing(names, MAX_STATED), count(slots, "slot"))
 
 
-def tooling(line: Scenario, units: list[list[Operation]], *, every_tool: bool = False) -> dict[str, Any]:
-    """The instance's fields. A tool with one user is private, and a tool that cannot matter is left out."""
-    needs = [
-        unit[0].tools if len(unit) == 1 else tuple(dict.fromkeys(t for op in unit for t in op.tools))
-        for unit in units
-    ]
-    uses, sizes = Counter(tool for tools in needs for tool in tools), line.tools
-    slots = [sum(operation.slots for operation in unit) for unit in units]
-    everything = sum(slots) + sum(sizes[tool] for tool in uses)
-    magazine = [everything if s.slots is None else min(everything, s.slots) for s in line.stations]
-    if min(magazine) == everything:  # none can overflow
-        sizes, slots, magazine = dict.fromkeys(uses, 0), [0] * len(units), [0] * len(magazine)
-    shared = {tool: n for n, tool in enumerate(t for t in uses if every_tool or (uses[t] > 1 and sizes[t]))}
-    for op, tools in enumerate(needs):
-        for tool in tools:
-            if tool not in shared:
-                slots[op] += sizes[tool]
-    numbers = [tuple([shared[tool] for tool in tools if tool in shared]) for tools in needs]
-    return {"slots": slots, "tools": numbers, "tool_slots": [sizes[t] for t in shared], "magazine": magazine}
-
-
 class Magazine(Capacity):
     name, kinds, basic = "magazine", ("magazine", "tool"), True
     fields = (
-        Field("scenario", "tools", _tool_sizes),
+        Field("scenario", "tools", _tools),
         Field("station", "slots", optional(whole)),
         Field("operation", "tools", labels, names=True),
         Field("operation", "slots", whole),
@@ -106,7 +111,38 @@ class Magazine(Capacity):
         return f"{need}, and the magazines have {sum(rooms):,} in all"
 
     def encode(self, encoding: Encoding) -> None:
-        encoding.fields.update(tooling(encoding.scenario, encoding.units))
+        """A plain tool with one user is private, and one that cannot matter is left out."""
+        line, units = encoding.scenario, encoding.steps
+        needs = [
+            unit[0][1].tools
+            if len(unit) == 1
+            else tuple(dict.fromkeys(t for _, op in unit for t in op.tools))
+            for unit in units
+        ]
+        uses, sizes = Counter(tool for tools in needs for tool in tools), line.tool_slots
+        slots = [sum([operation.slots for _, operation in unit]) for unit in units]
+        everything = sum(slots) + sum(sizes[tool] for tool in uses)
+        if "life" in line.rules:  # sister copies may take any number of slots
+            everything = ENDLESS
+        magazine = [everything if s.slots is None else min(everything, s.slots) for s in line.stations]
+        if min(magazine) == everything:  # none can overflow
+            sizes, slots, magazine = dict.fromkeys(uses, 0), [0] * len(units), [0] * len(magazine)
+        names = encoding.tool_names = [
+            tool
+            for tool in uses
+            if encoding.every_tool or (uses[tool] > 1 and sizes[tool]) or isinstance(line.tools[tool], Tool)
+        ]
+        shared = {tool: number for number, tool in enumerate(names)}
+        for op, tools in enumerate(needs):
+            for tool in tools:
+                if tool not in shared:
+                    slots[op] += sizes[tool]
+        encoding.fields.update(
+            slots=slots,
+            tools=[tuple([shared[tool] for tool in tools if tool in shared]) for tools in needs],
+            tool_slots=[sizes[tool] for tool in names],
+            magazine=magazine,
+        )
 
     def ordered(self, v: Variables) -> Iterator[None]:
         """A station holds the tools of its operations. A tool is on enough stations to get its work done."""
@@ -114,11 +150,11 @@ class Magazine(Capacity):
         if not instance.total_slots:
             return
         held: list[list[tuple[int, int]]] = [[] for _ in instance.magazine]
-        for size, users in zip(instance.tool_slots, instance.users, strict=True):
+        for tool, (size, users) in enumerate(zip(instance.tool_slots, instance.users, strict=True)):
             for station, terms in enumerate(held):
-                terms.append((size, v.any_on(users, station)))
+                terms += v.copies(tool, station, size)
                 yield
-            model.between(v.stations_for(users), [(1, terms[-1][1]) for terms in held], None)
+            model.between(v.stations_for(users), [(1, v.any_on(users, m)) for m in range(len(held))], None)
         if any(instance.slots):
             private = yield from v.sums(instance.slots, [0] * instance.stations, instance.magazine)
             for terms, slots in zip(held, private, strict=True):
@@ -131,11 +167,11 @@ class Magazine(Capacity):
         return [Column(f"Y_{t + 1}_{m + 1}") for t in range(len(model.users)) for m in model.stations]
 
     def printed(self, model: Formulation) -> Iterator[Row]:
-        sizes, users = model.scenario.tools, model.users
+        sizes, users = model.scenario.tool_slots, model.users
         private = [op.slots + sum(sizes[t] for t in op.tools if t not in users) for op in model.operations]
         for m, station in enumerate(model.scenario.stations):  # the paper's (2) and (3')
             terms: Terms = [(slots, model.x(op, m)) for op, slots in enumerate(private) if slots]
-            terms += [(sizes[t], model.own(self.name, n, m)) for n, t in enumerate(users) if sizes[t]]
+            terms += [term for t, tool in enumerate(users) for term in model.copies(t, m, sizes[tool])]
             if station.slots is not None and terms:
                 yield Row(f"magazine_{m + 1}", terms, "<=", station.slots)
         for t, ops in enumerate(users.values()):
@@ -166,6 +202,9 @@ class Magazine(Capacity):
             edit.stations[name]["slots"] = None
         for part, op in edit.line.operations():
             edit.operations[part.name, op.name]["tools"] = [tool for tool in op.tools if tool in tools]
+            edit.operations[part.name, op.name]["tool_times"] = {
+                t: n for t, n in op.tool_times.items() if t in tools
+            }
 
     def clauses(self, line: Scenario, part: Part, operation: Operation) -> Iterator[str]:
         needs = [listing(operation.tools, MAX_STATED)] * bool(operation.tools)
@@ -175,12 +214,12 @@ class Magazine(Capacity):
             yield f"needs {', and '.join(needs)}"
 
     def statements(self, line: Scenario) -> Iterator[str]:
-        yield from _sized(line.tools, "tool {} takes {}", "tools {} each take {}")
+        yield from _sized(line.tool_slots, "tool {} takes {}", "tools {} each take {}")
         yield from _sized(_rooms(line), "the magazine of {} has {}", "the magazines of {} each have {}")
 
     def ample(self, line: Scenario) -> dict[str, int]:
         """An amount is so many more slots."""
-        plenty = slots_for(line)
+        plenty = MAX_COUNT if "life" in line.rules else slots_for(line)
         return {name: plenty - room for name, room in _rooms(line).items() if room < plenty}
 
     def needed(self, line: Scenario, plan: Plan) -> dict[str, int]:

@@ -47,7 +47,7 @@ class Permitted(Rule):
 
     def causes(self, line: Scenario) -> Iterator[str]:
         """An operation whose permitted stations are all upstream of where a predecessor can be."""
-        for part in (part for part in line.parts if not self.bundles(part)):
+        for part in (part for part in line.parts if line.station_order == "fixed" and not self.bundles(part)):
             before: dict[str, list[str]] = {}
             for earlier, later in part.arcs:
                 before.setdefault(later, []).append(earlier)

@@ -31,7 +31,7 @@ class Precedence(Rule):
                 raise part.fault(after, f"unknown predecessor {show(before)}", remedy)
 
     def check_part(self, part: Part, at: Places) -> Iterator[tuple[Fact, str]]:
-        for before, after in part.arcs:
+        for before, after in part.arcs if at.line.station_order == "fixed" else ():
             if before in at and after in at and at[before] > at[after]:
                 message = f"{at.where(after)} is upstream of its predecessor {at.where(before)}"
                 yield Fact("order", part.name), message
@@ -47,14 +47,15 @@ class Precedence(Rule):
 
     def ordered(self, v: Variables) -> Iterator[None]:
         """What is done by a station has its predecessors done by then."""
-        for op, before in enumerate(v.instance.before):
+        for op, before in enumerate(() if v.instance.unordered else v.instance.before):
             for earlier in before:
                 for station in range(v.frame.earliest[op], v.frame.latest[earlier]):
                     v.model.any_of([~v.by[op][station], v.by[earlier][station]])
                 yield
 
     def printed(self, model: Formulation) -> Iterator[Row]:
-        for part in model.scenario.parts:  # the paper's (3) and (6')
+        line = model.scenario
+        for part in line.parts if line.station_order == "fixed" else ():  # the paper's (3) and (6')
             for arc in part.arcs:
                 first, second = (model.number[part.name, name] for name in arc)
                 terms: Terms = [(m + 1, model.x(first, m)) for m in model.stations]

@@ -61,6 +61,9 @@ class Rule:
     def check_station(self, line: Scenario, station: Station, load: StationLoad) -> Iterable[str]:
         return ()
 
+    def check_line(self, line: Scenario, plan: Plan) -> Iterable[str]:
+        return ()
+
     def excess(self, line: Scenario, plan: Plan, level: Callable[[Fraction], str]) -> str:
         """A sentence on how far a plan breaks the rule in all. `level` writes a utilization."""
         return ""
@@ -75,8 +78,8 @@ class Rule:
 
     # The integer instance, and the ordered CP-SAT model
 
-    def joined(self, part: Part) -> Sequence[Sequence[str]]:
-        """Groups of operations that the engines may treat as one."""
+    def joined(self, line: Scenario) -> Sequence[Sequence[tuple[str, str]]]:
+        """Groups of (part, operation) that the engines may treat as one."""
         return ()
 
     def encode(self, encoding: Encoding) -> None:

@@ -25,8 +25,8 @@ class Together(GroupRule):
                 message = f"{', '.join(map(at.where, present))} must be together"
                 yield Fact(self.name, part.name, group), message
 
-    def joined(self, part: Part) -> Sequence[Sequence[str]]:
-        return part.together
+    def joined(self, line: Scenario) -> Sequence[Sequence[tuple[str, str]]]:
+        return [[(part.name, name) for name in group] for part in line.parts for group in part.together]
 
     def printed(self, model: Formulation) -> Iterator[Row]:
         for i, part in enumerate(model.scenario.parts, 1):

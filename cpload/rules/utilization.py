@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from collections.abc import Set as Chosen
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from cpload.base.linear import Rational, Row
-from cpload.base.values import LARGEST, optional, positive
+from cpload.base.values import LARGEST, optional, positive, round_up
 from cpload.base.words import count
 from cpload.rules.rule import Capacity, Fact, Field
 
@@ -20,17 +19,10 @@ if TYPE_CHECKING:
     from cpload.model.plan import StationLoad
     from cpload.solving.encode import Encoding
 
-REPAIR_DIGITS = 4
-
 
 def above(level: Fraction, limit: Fraction) -> str:
     digits = next((n for n in (6, 10) if f"{float(level):.{n}g}" != f"{float(limit):.{n}g}"), 17)
     return f"{float(level):.{digits}g}, above max_utilization {float(limit):.{digits}g}"
-
-
-def _round_up(level: Fraction) -> Fraction:
-    scale = Fraction(10) ** max(0, REPAIR_DIGITS - 1 - math.floor(math.log10(level)))
-    return math.ceil(level * scale) / scale
 
 
 class Utilization(Capacity):
@@ -80,8 +72,8 @@ class Utilization(Capacity):
         edit.scenario["max_utilization"] = edit.line.limit if Fact("limit") in facts else None
 
     def clauses(self, line: Scenario, part: Part, operation: Operation) -> Iterator[str]:
-        if line.limit and operation.time:
-            yield f"brings a load of {float(operation.time * part.volume):.10g}"
+        if line.limit and (time := line.least_time(operation)):
+            yield f"brings a load of {'at least ' * bool(operation.times)}{float(time * part.volume):.10g}"
 
     def statements(self, line: Scenario) -> Iterator[str]:
         if line.limit is not None:
@@ -89,12 +81,12 @@ class Utilization(Capacity):
 
     def ample(self, line: Scenario) -> dict[str, Fraction]:
         """The amount is the new limit, as far as a scenario can hold it."""
-        everything = line.total_work / min(map(line.available, line.stations))
-        return {"": _round_up(min(line.limit + everything, Fraction(LARGEST)))} if line.limit else {}
+        everything = line.most_work / min(map(line.available, line.stations))
+        return {"": round_up(min(line.limit + everything, Fraction(LARGEST)))} if line.limit else {}
 
     def needed(self, line: Scenario, plan: Plan) -> dict[str, Fraction]:
         peak = max(load.utilization for load in plan.stations)
-        return {"": _round_up(peak)} if line.limit and peak > line.limit else {}
+        return {"": round_up(peak)} if line.limit and peak > line.limit else {}
 
     def ease(self, edit: Edit, amounts: Mapping[str, Fraction]) -> None:
         edit.scenario["max_utilization"] = amounts[""]

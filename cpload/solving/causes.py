@@ -54,7 +54,15 @@ def _misfits(scenario: Scenario) -> Iterator[str]:
                 detail = f" (its tools are {listing(tools)})" if tools else ""
                 need = f"{_subject(part, group)} needs {slots:,} slots{detail}"
                 yield f"{need}, and the largest magazine{among} has {room.slots:,}"
-            if limit and (level := part.volume * total(op.time for op in group) / room.time) > limit:
+            if (
+                limit
+                and (
+                    level := part.volume
+                    * (part.handling + total(map(scenario.least_time, group)))
+                    / room.time
+                )
+                > limit
+            ):
                 effect = f"takes any station{among} to at least {above(level, limit)}"
                 yield f"{_subject(part, group)} alone {effect}"
 
@@ -62,8 +70,12 @@ def _misfits(scenario: Scenario) -> Iterator[str]:
 def _suspects(scenario: Scenario, part: Part, room: _Room) -> Iterator[list[Operation]]:
     longest = scenario.limit * room.time / part.volume if scenario.limit and part.volume else None
     for op in part.operations:
-        slots = op.slots + sum(map(scenario.tools.__getitem__, op.tools))
-        if op.stations or slots > room.slots or (longest is not None and op.time > longest):
+        slots = op.slots + sum(map(scenario.tool_slots.__getitem__, op.tools))
+        if (
+            op.stations
+            or slots > room.slots
+            or (longest is not None and scenario.least_time(op) + part.handling > longest)
+        ):
             yield [op]
     named = {operation.name: operation for operation in part.operations} if part.together else {}
     yield from ([named[name] for name in names] for names in part.together if len(names) > 1)
@@ -85,6 +97,8 @@ def _overfull_pins(scenario: Scenario) -> Iterator[str]:
         slots = slots_for(scenario, [operation for _, operation in held])
         if station.slots is not None and slots > station.slots:
             yield f"{subject} need {slots:,} slots, and its magazine has {station.slots:,}"
-        level = total(part.volume * operation.time for part, operation in held) / scenario.available(station)
+        level = total(
+            part.volume * scenario.least_time(operation) for part, operation in held
+        ) / scenario.available(station)
         if scenario.limit is not None and level > scenario.limit:
             yield f"{subject} put it at {above(level, scenario.limit)}"

@@ -1,20 +1,21 @@
 """Scenario -> integer Instance, and an engine's answers back into the user's terms."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
+from cpload.base.values import total
 from cpload.goals import GOALS
 from cpload.goals.goal import Goal
 from cpload.model.plan import Assignment
-from cpload.model.scenario import Key, Operation, Part, Scenario
+from cpload.model.scenario import Key, Scenario, Station
 from cpload.rules import RULES
-from cpload.rules.magazine import tooling
+from cpload.solving import work
 from search.instance import Instance, Stations
+from search.plant import NO_LIMIT, Plant
 
 MAX_LEVEL = 1 << 48  # levels stay exact in doubles, and their sums in 64 bits
 ROUNDED_WEIGHT = 1 << 20
@@ -34,32 +35,58 @@ class Encoding:
     ) -> None:
         self.scenario, self.position, self.goal = scenario, scenario.position, GOALS[scenario.objective]
         self.start = start
-        units = [(number, part, unit) for number, part in enumerate(scenario.parts) for unit in _units(part)]
-        self.units = [unit for _, _, unit in units]
-        self.keys = [[(part.name, operation.name) for operation in unit] for _, part, unit in units]
+        units = work.units(scenario)
+        self.steps = [steps for _, steps in units]
+        self.keys = [[(part.name, operation.name) for part, operation in steps] for steps in self.steps]
         self.index: dict[Key, int] = {key: op for op, keys in enumerate(self.keys) for key in keys}
-        work, weight = self._scale([(part, unit) for _, part, unit in units])
-        self.fields: dict[str, Any] = {
-            "allowed": [(1 << len(weight)) - 1] * len(work),
+        self.times = [self._times_on(alike[0]) for alike in scenario.kinds]  # [kind][unit][step]
+        self.relaxed = False  # whether some rule's numbers were rounded, in favour of the plans
+        self._rows, weight = self._scale()
+        numbers = {part.name: number for number, part in enumerate(scenario.parts)}
+        self._common: dict[str, Any] = {
+            "rules": scenario.rules,
+            "work": self._rows[0] if len(self.times) == 1 else list(map(min, *self._rows[:-1])),
+            "weight": weight,
+            "part": [number for number, _ in units],
+            "served": [
+                (numbers[keys[0][0]],)
+                if len(keys) == 1
+                else tuple(dict.fromkeys(numbers[p] for p, _ in keys))
+                for keys in self.keys
+            ],
+            "homes": self._homes(start),
+            "machines": [station.machines for station in scenario.stations],
             "min_load": [0] * len(weight),
-            "max_load": [sum(work)] * len(weight),
+        }
+        self._moves = {} if max_moves is None else {"moves": max_moves}
+        self._instance = self._encoded(every_tool=False)
+        self.instance = self.toward(scenario.objective, {})
+
+    def _encoded(self, *, every_tool: bool) -> Instance:
+        """The rules fill in `fields` and `plant`. The magazines alone need not tell every tool apart."""
+        line, count = self.scenario, len(self.position)
+        self.every_tool = every_tool
+        self.tool_names: list[str] = []
+        self.plant: dict[str, Any] = {}
+        self.fields: dict[str, Any] = {
+            "allowed": [(1 << count) - 1] * len(self.keys),
+            "max_load": [self._total] * count,
         }
         for rule in RULES:
             rule.encode(self)
-        instance = Instance(
-            objective=scenario.objective,
-            rules=scenario.rules,
-            work=work,
-            weight=weight,
-            part=[number for number, _, _ in units],
-            homes=self._homes(start),
-            machines=[station.machines for station in scenario.stations],
-            **self.fields,
-        )
-        self._instance = (
-            instance if max_moves is None else instance.toward(scenario.objective, {"moves": max_moves})
-        )
-        self.instance = self.toward(scenario.objective, {})
+        *works, handling = self._rows
+        if self.plant or any(handling) or any(row != works[0] for row in works):
+            kind = {station.name: number for number, alike in enumerate(line.kinds) for station in alike}
+            handling = handling if any(handling) else []
+            self.fields["plant"] = Plant(
+                [kind[name] for name in self.position], works, handling, **self.plant
+            )
+        instance = Instance(line.objective, **self._common, **self.fields)
+        if (
+            instance.free and not instance.unordered and self.start is None
+        ):  # the listed order is as good as any
+            instance = replace(instance, rules=instance.rules - {"order"})
+        return instance.toward(line.objective, self._moves)
 
     def toward(self, goal: str, caps: Mapping[str, Fraction]) -> Instance:
         """The instance under a goal, for plans that are at least as good as these values under others."""
@@ -68,8 +95,7 @@ class Encoding:
 
     @cached_property
     def _with_every_tool(self) -> Instance:
-        """The magazines alone have no need to tell a tool with one user from private slots."""
-        return replace(self._instance, **tooling(self.scenario, self.units, every_tool=True))
+        return self._encoded(every_tool=True)
 
     def at(self, assignment: Assignment) -> list[int]:
         return [self.position[assignment[keys[0]]] for keys in self.keys]
@@ -99,29 +125,55 @@ class Encoding:
         times = map(self.scenario.available, self.scenario.stations)
         return [min(self._total, (limit * time + self._drift) // self._grain) for time in times]
 
-    def _scale(self, units: list[tuple[Part, list[Operation]]]) -> tuple[list[int], list[int]]:
+    def scale_for(self, amounts: list[Fraction], capacities: Iterable[Fraction] = ()) -> Fraction:
+        """What makes these whole numbers. If they would be too large, amounts are to be rounded down."""
+        scale, most = math.lcm(*{number.denominator for number in (*amounts, *capacities)}), total(amounts)
+        if most * scale <= MAX_LEVEL:
+            return Fraction(scale)
+        self.relaxed = True
+        return ROUNDED_WORK / most
+
+    def capacity(self, amount: int | None) -> int:
+        """A limit in such whole numbers, or None for no limit."""
+        return NO_LIMIT if amount is None or amount > MAX_LEVEL else amount
+
+    def _times_on(self, station: Station) -> list[list[Fraction]]:
+        """Where an operation may not run, its least time stands in."""
+        line = self.scenario
+        if "times" not in line.rules:
+            return [[line.least_time(op) for _, op in steps] for steps in self.steps]
+        return [
+            [line.least_time(op) if (t := op.time_on(station)) is None else t for _, op in steps]
+            for steps in self.steps
+        ]
+
+    def _scale(self) -> tuple[list[list[int]], list[int]]:
         scenario = self.scenario
-        work, grain = _whole_work(units)
+        rows, grain = work.whole_work(scenario, self.steps, self.times)
+        most = work.most_on_one(rows)
         rates = [1 / scenario.available(station) for station in scenario.stations]
         step = Fraction(math.gcd(*(r.numerator for r in rates)), math.lcm(*(r.denominator for r in rates)))
         weight = [int(rate / step) for rate in rates]
         drift = Fraction(0)  # no station's work is off by more than this
-        if max(1, sum(work)) * max(weight) > MAX_LEVEL:
-            heaviest = max(ROUNDED_WEIGHT, MAX_LEVEL // max(1, sum(work)))
+        if max(1, most) * max(weight) > MAX_LEVEL:
+            heaviest = max(ROUNDED_WEIGHT, MAX_LEVEL // max(1, most))
             if max(weight) > heaviest:
                 step = max(rates) / heaviest
                 weight = [max(1, round(rate / step)) for rate in rates]
-            if sum(work) * max(weight) > MAX_LEVEL:
-                divisor = -(-sum(work) // min(ROUNDED_WORK, MAX_LEVEL // max(weight)))
-                rounded = [(2 * amount + divisor) // (2 * divisor) for amount in work]
-                drift = grain * sum(abs(old - new * divisor) for old, new in zip(work, rounded, strict=True))
-                work, grain = rounded, grain * divisor
-        self._total, self._drift, self._grain, self.unit = sum(work), drift, grain, grain * step
+            if most * max(weight) > MAX_LEVEL:
+                divisor = -(-most // min(ROUNDED_WORK, MAX_LEVEL // max(weight)))
+                rounded = [[(2 * amount + divisor) // (2 * divisor) for amount in row] for row in rows]
+                pairs = zip(rows, rounded, strict=True)
+                drift = grain * work.most_on_one(
+                    [[abs(a - b * divisor) for a, b in zip(*pair, strict=True)] for pair in pairs]
+                )
+                rows, grain = rounded, grain * divisor
+        self._total, self._drift, self._grain, self.unit = work.most_on_one(rows), drift, grain, grain * step
         self.error = max(
             drift * rate + self._total * grain * abs(rate - whole * step)
             for rate, whole in zip(rates, weight, strict=True)
         )
-        return work, weight
+        return rows, weight
 
     def _homes(self, start: Assignment | None) -> list[tuple[int, ...]]:
         """Where the start plan has each member. A station that is gone is -1: leaving it is a move."""
@@ -130,35 +182,3 @@ class Encoding:
         return [
             tuple(self.position.get(start[key], -1) for key in keys if key in start) for keys in self.keys
         ]
-
-
-def _units(part: Part) -> list[list[Operation]]:
-    """The part's operations in a workable order. A joined group, and all between, is one unit."""
-    if not (groups := [group for rule in RULES for group in rule.joined(part)]):
-        return [[operation] for operation in part.order]
-    import networkx as nx
-
-    graph = part.graph
-    graph.add_edges_from(arc for group in groups for arc in pairwise([*group, *group[:1]]))
-    merged = nx.condensation(graph)
-    units: dict[int, list[Operation]] = {}
-    for operation in part.order:
-        units.setdefault(merged.graph["mapping"][operation.name], []).append(operation)
-    rank = {node: index for index, node in enumerate(units)}
-    return [units[node] for node in nx.lexicographical_topological_sort(merged, key=rank.get)]
-
-
-def _whole_work(units: list[tuple[Part, list[Operation]]]) -> tuple[list[int], Fraction]:
-    """Each unit's time x volume as a multiple of the largest grain that measures them all."""
-    times = math.lcm(*{operation.time.denominator for _, unit in units for operation in unit})
-    volumes = math.lcm(*{part.volume.denominator for part, _ in units})
-    work = []
-    for part, unit in units:
-        time = 0
-        for operation in unit:
-            top, bottom = operation.time.as_integer_ratio()
-            time += top * (times // bottom)
-        top, bottom = part.volume.as_integer_ratio()
-        work.append(time * top * (volumes // bottom))
-    common = math.gcd(*work) or 1
-    return [amount // common for amount in work], Fraction(common, times * volumes)

@@ -91,9 +91,9 @@ def bundled(scenario: Scenario) -> Scenario:
         if not all(rule.bundles(part) for rule in RULES if rule.name in scenario.rules):
             kept.append(part)
         else:
-            shares = [Fraction(scenario.tools[t], uses[t]) for op in part.operations for t in op.tools]
+            shares = [Fraction(scenario.tool_slots[t], uses[t]) for op in part.operations for t in op.tools]
             slots = sum(op.slots for op in part.operations) + total(shares)
-            free.append((part.volume * total(op.time for op in part.operations), slots, part.name))
+            free.append((part.volume * total(map(scenario.least_time, part.operations)), slots, part.name))
     free.sort(key=lambda item: float(item[1] / item[0]) if item[0] else math.inf)
     step = len(free) // BUNDLES + 1
     for bundle in (free[first : first + step] for first in range(0, len(free), step)):

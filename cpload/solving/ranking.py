@@ -32,7 +32,11 @@ def later_goals(scenario: Scenario, settings: Settings, start: Assignment | None
         return with_start(then, start)
     if settings.method in BASELINES:
         return ()
-    other = "maximin" if len(scenario.parts) == 1 and scenario.objective == "minimax" else "minimax"
+    other = (
+        "maximin"
+        if (len(scenario.parts) == 1 or scenario.mixed_model) and scenario.objective == "minimax"
+        else "minimax"
+    )
     goals = ["moves"] * (start is not None) + [other, "visits", "tools"]
     return tuple(goal for goal in goals if goal != scenario.objective)
 

@@ -1,6 +1,6 @@
 """What a solve returns, and its JSON form."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from importlib import import_module
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from cpload.goals import GOALS
 from cpload.model.plan import Assignment, Plan
 from cpload.model.scenario import Scenario
+from cpload.rules.order import flow_order
 
 FORMAT = 1
 
@@ -100,6 +101,18 @@ class Result:
     alternative: Alternative | None = field(default=None, repr=False)
     exact_bound: Fraction | None = field(default=None, repr=False)
 
+    def __post_init__(self) -> None:
+        """Where the order of the stations is free, the scenario and the plan list them in the plan's."""
+        line, key = self.scenario, "plan" if self.plan else "nearest"
+        if line.station_order == "free" and (plan := getattr(self, key)):
+            order = list(dict.fromkeys([*flow_order(line, plan.assignment), *line.position]))
+            loads = {load.name: load for load in plan.stations}
+            vars(self)[key] = replace(plan, stations=tuple(loads[name] for name in order))
+            if order != list(line.position):
+                vars(self)["scenario"] = line.replace(
+                    stations=[line.stations[line.position[n]] for n in order]
+                )
+
     @property
     def measures(self) -> dict[str, float]:
         """The plan's value under every goal; empty without a plan."""
@@ -172,6 +185,9 @@ def plan_to_dict(plan: Plan | None) -> dict[str, Any]:
                 "utilization": float(station.utilization),
                 "slots_used": station.slots_used,
                 "tools": list(station.tools),
+                **(
+                    {"copies": {tool: station.copies(tool) for tool in station.tools}} if station.wear else {}
+                ),
             }
             for station in (plan.stations if plan else ())
         ],

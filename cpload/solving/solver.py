@@ -133,6 +133,10 @@ def _given(job: Job) -> Plan | None:
             f"The plan is scored exactly, and the bound allows for an error of "
             f"{float(job.encoding.error):.1e}."
         )
+    if job.scenario.work_varies and job.scenario.objective in ("maximin", "range"):
+        job.notes.append(
+            f"Warning: with times or handling, {job.scenario.objective} rewards wasted time. Use minimax."
+        )
     if job.start is None:
         return None
     plan = job.check(_known(job))

@@ -74,7 +74,7 @@ class Stage:
         self.events: list[Progress] = []
         self._headway = (job.seconds, float("inf"))  # when the gap last shrank a good deal, and to what
         self._checked = lru_cache(8)(self._valid_value)
-        if self.encoding.error or not instance.rules <= SCORED:
+        if self.encoding.error or self.encoding.relaxed or not instance.rules <= SCORED:
             self.board.accepts = lambda at: self._checked(tuple(at)) is not None
         if given:
             self.board.offer(self.encoding.at(given.assignment), "start")
@@ -146,7 +146,11 @@ class Stage:
 
     def value(self, at: Stations, cost: int) -> Fraction | None:
         """The exact value of an assignment. On rounded numbers its cost only approximates that."""
-        return self._checked(tuple(at)) if self.encoding.error else self.encoding.value(cost, self.goal)
+        return (
+            self._checked(tuple(at))
+            if self.encoding.error or self.encoding.relaxed
+            else self.encoding.value(cost, self.goal)
+        )
 
     def _rank(self, plan: Plan) -> tuple[Fraction, int]:
         return self.goal.sign * self.goal.value(plan), plan.moves or 0

@@ -1,9 +1,9 @@
 """A steady-state DEAP genetic algorithm whose children are improved by annealing."""
 
-from search.scope import BALANCES, CAPS, COUNTS, Scope
+from search.scope import BALANCES, CAPS, COUNTS, PLANT, Scope
 
 SCOPE = Scope(
     "ga",
     goals=(*BALANCES, *COUNTS),
-    knows=("magazine", "utilization", "precedence", "permitted", "together", "apart", *CAPS),
+    knows=("magazine", "utilization", "precedence", "permitted", "together", "apart", *CAPS, *PLANT),
 )

@@ -140,7 +140,7 @@ OBJECTIVES = {
 
 
 def line_of(instance: Instance) -> Line:
-    parts = instance.members if instance.counts("visits") else []
+    parts = instance.routes if instance.counts("visits") else []
     carriers_from, carriers = flat([*instance.users, *instance.apart, *parts])
     kinds = np.repeat([TOOL, GROUP, PART], [len(instance.users), len(instance.apart), len(parts)])
     tags = np.repeat(np.arange(len(kinds), dtype=np.uint32), np.diff(carriers_from))

@@ -12,6 +12,7 @@ SCOPE = Scope(
         "permitted",
         "together",
         "apart",
+        "mixed",
         capped("maximin"),
         capped("minimax"),
     ),
