@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 from search.board import Board, Engine
 
 ANNEALER, BEAM = "search.local.annealer", "search.stationwise.beam"
+PLANT_ANNEALER = "search.local.plant"
 NOTICE = "Compiling the search kernels. This happens once and is not charged to the time limit."
 
 Function = TypeVar("Function", bound=Callable[..., Any])

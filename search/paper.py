@@ -12,7 +12,13 @@ from random import Random
 
 from search.board import Board
 from search.instance import Instance
+from search.scope import BALANCES, Scope
 
+SCOPE = Scope(
+    "rules",
+    BALANCES,
+    knows=("magazine", "utilization", "precedence", "permitted", "together", "apart", "times", "mixed"),
+)
 FIRST_RISE = 0.0025  # of the mean load, after a failure: a more level plan, or fewer passes
 RISE_GROWTH = 1.25  # from each rise to the next: the same trade
 MAX_TRIES = 30  # passes of one rule: a plan on an awkward line, or time
@@ -58,8 +64,8 @@ class _Pass:
 
     def _fill(self, station: int) -> Generator[None, None, bool]:
         """Load one station. Returns whether the target turned away an operation that would have fitted."""
-        instance, work = self.instance, self.instance.work
-        target = self.target * instance.shares[station] * instance.total_work
+        instance, work = self.instance, self.instance.work_on(station)
+        target = self.target * instance.shares[station] * sum(work)
         per_work, per_slot = self._scales(station, target)
         held: set[int] = set()
         groups: set[int] = set()

@@ -15,7 +15,7 @@ from search import bounds, compiled, fill, genetic, paper, stationwise
 from search.board import INFEASIBLE, Board, Engine
 from search.homing import without_idle_moves
 from search.schedule import for_a_while, in_turn, run_lanes, sharing, with_a_break
-from search.scope import BALANCES, COUNTS, Scope
+from search.scope import BALANCES, CAPS, COUNTS, Scope
 
 # Shares are of the time left. More for a cheap step settles more lines without a kernel, and delays the rest.
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
@@ -40,6 +40,13 @@ LAST_DIGITS = 1 / 20  # of a mean operation: a gap that only a lucky subset sum 
 
 ANY_PLAN_SHARE = 0.8  # for a first plan under a goal that counts: a plan at all, or time to lower the count
 OVERTIME = 0.2  # seconds past the limit, for undoing idle moves
+UNSEEN = {
+    "handling": "handling times",
+    "life": "tool life",
+    "stock": "the stock of tools",
+    "peak": "the peak time",
+    "order": "the free order of the stations",
+}
 
 
 class Portfolio:
@@ -66,6 +73,10 @@ class Portfolio:
             self._stage(in_turn(lp, partial(printed.run, encoding=self.encoding, workers=self.workers)))
         elif self.method in ("rules", "h1", "h2", "h3", "h4"):
             chosen = (1, 2, 3, 4) if self.method == "rules" else (int(self.method[1]),)
+            if unseen := sorted(self.instance.rules - {*paper.SCOPE.knows, *CAPS}):
+                self.board.note(
+                    f"The paper's rules pay no heed to {', '.join(map(UNSEEN.get, unseen, unseen))}."
+                )
             self._stage(in_turn(partial(paper.best_strategy, rules=chosen), lp, bounds.averages))
         else:
             cheap = [for_a_while(paper.best_strategy, CHEAP_SHARE)] * (not later) + [lp, bounds.averages]
@@ -89,7 +100,7 @@ class Portfolio:
         """Under tight limits the search for balance is the surer way to a first plan."""
         board = self.board
         if self.method != "exact":
-            self._stage(compiled.loading(compiled.ANNEALER))
+            self._stage(self._loading())
         if board.done:
             return
         side = Board(self.instance.toward("minimax", {}), ANY_PLAN_SHARE * board.remaining, board.iterations)
@@ -146,10 +157,13 @@ class Portfolio:
         if promising():
             yield from takewhile(lambda _: promising(), _cp_sat(board, rng, workers))
 
+    def _loading(self) -> Engine:
+        return compiled.loading(compiled.PLANT_ANNEALER if self.instance.plant else compiled.ANNEALER)
+
     def _evolution(self) -> Engine:
         if self.instance.objective not in genetic.SCOPE.goals:
             return in_turn()
-        self._stage(compiled.loading(compiled.ANNEALER))
+        self._stage(self._loading())
         if self.board.done:
             return in_turn()
         from search.genetic.evolution import Evolution

@@ -3,19 +3,20 @@
 import threading
 from collections.abc import Iterator
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from deap import base, tools
 
 from search.board import INFEASIBLE, Board
-from search.genetic import SCOPE, operators
+from search.genetic import SCOPE, operators, orders
 from search.genetic.individual import Individual
 from search.instance import Stations
 from search.local.annealer import Annealer
 from search.local.pricing import Recipe
 from search.local.state import walk_from
 from search.scope import COUNTS
-from search.starts import first_guess
+from search.starts import first_guess, mended
 
 POPULATION, FOUNDERS = 5, 4  # members, and first children from scratch: diversity, or quick progress
 CROSSED, IMMIGRANTS = 0.65, 0.1  # shares of the children: new ground, or refining one parent
@@ -36,7 +37,16 @@ KEEPERS, KEEPERS_TIGHT = (
 MEND, MEND_TIGHT = (0.5, 0.8), (-0.4, 0.1)  # where the others mend the loads: time to mend, or for the count
 COUNTING_EFFORT, KEEPING_EFFORT = 1000, 250  # tries an operation, since one long anneal beats several short
 
-Child = tuple[Stations | np.ndarray, Recipe, float]
+ORDER_TRIES = 30  # to find an order in which precedence and permitted stations can be kept, for each child
+
+
+class Child(NamedTuple):
+    """Its assignment, its recipe, and the point of the cooling schedule at which it starts."""
+
+    start: Stations | np.ndarray
+    recipe: Recipe
+    progress: float
+    order: list[int] | None = None  # of the stations, if that is free; `start` then holds places in it
 
 
 class Evolution:
@@ -45,6 +55,7 @@ class Evolution:
     def __init__(self, board: Board, *, breed: bool = True) -> None:
         self.board, self.instance, self.breed = board, board.instance, breed
         self.annealer = Annealer(board, "ga" if breed else "restarts")
+        self.free = "order" in board.instance.rules
         self.guess = first_guess(board.instance)
         self.population: list[Individual] = []
         self.fame = tools.HallOfFame(1, similar=lambda one, other: not one.distance(other))
@@ -58,7 +69,7 @@ class Evolution:
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Breed until the board is done, or `board.iterations` children have been born."""
-        if self.guess is None:
+        if self.guess is None and not self.free:
             board.prove(INFEASIBLE, SCOPE)
             return
         while not board.done:
@@ -66,56 +77,89 @@ class Evolution:
                 if self._born == board.iterations:
                     return
                 self._adopt(board.best)
-                start, recipe, progress = self._conceive(self.guess, rng)
+                self._born += 1
+                conceived = (
+                    self._conceive_counting(rng) if self.instance.objective in COUNTS else self._conceive(rng)
+                )
                 effort = self._effort()
-            walk = walk_from(self.annealer.line, start, rng.getrandbits(64))
-            yield from self.annealer.anneal(walk, recipe, progress, effort)
-            child = Individual(walk, recipe)
+            if conceived is None:
+                yield
+                continue
+            annealer = self._annealer(conceived.order)
+            walk = walk_from(annealer.line, conceived.start, rng.getrandbits(64))
+            yield from annealer.anneal(walk, conceived.recipe, conceived.progress, effort)
+            child = Individual(annealer, walk, conceived.recipe)
             with self._lock:
                 self._admit(child)
                 self.logbook.record(
                     effort=effort, child=child.fitness.values, best=self.fame[0].fitness.values
                 )
 
-    def _conceive(self, guess: Stations, rng: Random) -> Child:
-        """A child's assignment, its recipe, and the point of the cooling schedule at which it starts."""
-        self._born += 1
-        if self.instance.objective in COUNTS:
-            return self._conceive_counting(guess, rng)
-        hottest = HOTTEST if self.instance.tool_slots else HOTTEST_UNTOOLED
-        if self._born == 1 and self.board.best:
-            return self.board.best, Recipe(), 0.0
-        if self._from_scratch(rng):
-            return guess, self.toolbox.mutate(None, rng), hottest
-        mother, start = self._mated(rng)
-        progress = rng.uniform(*(REHEAT_UNPACKED if mother.fitness.values[0] else REHEAT_PACKED))
-        return start, self.toolbox.mutate(mother.recipe, rng), max(hottest, progress)
+    def _annealer(self, order: list[int] | None) -> Annealer:
+        return self.annealer if order is None else Annealer(self.board, self.annealer.source, order)
 
-    def _conceive_counting(self, guess: Stations, rng: Random) -> Child:
+    def _conceive(self, rng: Random) -> Child | None:
+        hottest = HOTTEST if self.instance.tool_slots or self.instance.plant else HOTTEST_UNTOOLED
+        if self._born == 1 and self.board.best and not self.instance.work_varies:
+            return self._from_plan(self.board.best, Recipe(), 0.0)
+        if self._from_scratch(rng):
+            return self._new(hottest, rng)
+        mother = self.toolbox.select(self.population, rng)
+        progress = rng.uniform(*(REHEAT_UNPACKED if mother.fitness.values[0] else REHEAT_PACKED))
+        return self._bred(mother, max(hottest, progress), rng)
+
+    def _conceive_counting(self, rng: Random) -> Child | None:
         """A child keeps every limit from its valid start, or lets the loads go and mends them later."""
         best, tight = self.board.best, self.instance.slack < TIGHT
-        founds = self.breed and self._born == 2 and self.instance.objective != "moves"
+        child: Child | None
         if self._born == 1 and best:
-            return best, Recipe(), FIRST_KEEPING
-        start: Stations | np.ndarray
-        if self._from_scratch(rng):
-            start, progress = (best, FOUNDING) if best and founds else (guess, HOTTEST)
-            recipe = self.toolbox.mutate(None, rng)
+            return self._from_plan(best, Recipe(), FIRST_KEEPING)
+        if self._born == 2 and best and self.breed and self.instance.objective != "moves":
+            child = self._from_plan(best, self.toolbox.mutate(None, rng), FOUNDING)
+        elif self._from_scratch(rng):
+            child = self._new(HOTTEST, rng)
         else:
-            mother, start = self._mated(rng)
-            recipe, progress = self.toolbox.mutate(mother.recipe, rng), rng.uniform(*REHEAT_UNPACKED)
+            mother = self.toolbox.select(self.population, rng)
             if not mother.fitness.values[0] and rng.random() < (KEEPERS_TIGHT if tight else KEEPERS):
-                return mother.at, recipe, rng.uniform(*REHEAT_KEEPING)
-        return start, recipe._replace(mend_from=rng.uniform(*(MEND_TIGHT if tight else MEND))), progress
+                return Child(
+                    mother.at,
+                    self.toolbox.mutate(mother.recipe, rng),
+                    rng.uniform(*REHEAT_KEEPING),
+                    mother.order,
+                )
+            child = self._bred(mother, rng.uniform(*REHEAT_UNPACKED), rng)
+        mend_from = rng.uniform(*(MEND_TIGHT if tight else MEND))
+        return child and child._replace(recipe=child.recipe._replace(mend_from=mend_from))
 
     def _from_scratch(self, rng: Random) -> bool:
         return not (self.breed and self.population) or self._born <= FOUNDERS or rng.random() < IMMIGRANTS
 
-    def _mated(self, rng: Random) -> tuple[Individual, np.ndarray]:
-        """A mother, and her assignment or a cross with another's."""
-        toolbox = self.toolbox
-        mother, father = toolbox.select(self.population, rng), toolbox.select(self.population, rng)
-        return mother, toolbox.mate(mother.at, father.at, rng) if rng.random() < CROSSED else mother.at
+    def _from_plan(self, plan: Stations, recipe: Recipe, progress: float) -> Child:
+        order = self.instance.flow_order(plan) if self.free else None
+        return Child(plan if order is None else np.argsort(order)[list(plan)], recipe, progress, order)
+
+    def _new(self, progress: float, rng: Random) -> Child | None:
+        recipe = self.toolbox.mutate(None, rng)
+        if self.guess is not None and (not self.free or self._born <= FOUNDERS / 2):
+            return Child(
+                self.guess, recipe, progress, list(range(self.instance.stations)) if self.free else None
+            )
+        for _ in range(ORDER_TRIES):
+            order = orders.shuffled(self.instance, rng)
+            if (guess := first_guess(self.instance.of_stations(order))) is not None:
+                return Child(guess, recipe, progress, order)
+        return None
+
+    def _bred(self, mother: Individual, progress: float, rng: Random) -> Child | None:
+        """The mother's assignment, or a cross with another's."""
+        father = self.toolbox.select(self.population, rng)
+        start = self.toolbox.mate(mother.at, father.at, rng) if rng.random() < CROSSED else mother.at
+        recipe = self.toolbox.mutate(mother.recipe, rng)
+        if mother.order is None:
+            return Child(start, recipe, progress)
+        order = orders.varied(self.instance, mother.order, mother.at, rng)
+        wishes = mended(self.instance.of_stations(order), start.tolist())
+        return None if wishes is None else Child(wishes, recipe, progress, order)
 
     def _effort(self) -> int:
         """Early children are quick, so that easy lines end early. Later ones get a share of all so far."""
@@ -132,9 +176,11 @@ class Evolution:
         """Take in the board's plan if another engine, or the start plan, is ahead of the population."""
         ahead = not self.fame or self.fame[0].fitness.values[:2] > (0, self.board.cost)
         if plan is not None and ahead and self.board.source != self.annealer.source:
-            walk = walk_from(self.annealer.line, plan, 0)
-            self.annealer.score(walk)
-            self._admit(Individual(walk, Recipe()))
+            given = self._from_plan(plan, Recipe(), 0.0)
+            annealer = self._annealer(given.order)
+            walk = walk_from(annealer.line, given.start, 0)
+            annealer.score(walk)
+            self._admit(Individual(annealer, walk, given.recipe))
 
     def _admit(self, child: Individual) -> None:
         """A child competes with its near twin, if it has one, and else with the worst."""

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from deap import base
 
+from search.local.annealer import Annealer
 from search.local.pricing import Recipe
 from search.local.state import Walk
 
@@ -18,16 +19,17 @@ class Fitness(base.Fitness):
 class Individual:
     """Never changed once it is made, so threads and the hall of fame share it."""
 
-    def __init__(self, walk: Walk, recipe: Recipe) -> None:
+    def __init__(self, annealer: Annealer, walk: Walk, recipe: Recipe) -> None:
         tally = walk.tally[0]
-        self.at, self.recipe = walk.best, recipe
+        self.at, self.order, self.recipe = walk.best, annealer.order, recipe  # `at` holds places in the order
+        self.stations = annealer.stations(walk)
         self.fitness = Fitness(
             (float(tally["best_excess"]), int(tally["best_cost"]), int(tally["best_moved"]))
         )
 
     def distance(self, other: "Individual") -> float:
         """The share of operations that the two have on different stations."""
-        return np.count_nonzero(self.at != other.at) / len(self.at)
+        return np.count_nonzero(self.stations != other.stations) / len(self.at)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Individual":
         return self

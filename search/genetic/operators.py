@@ -17,6 +17,7 @@ FATHERS_PARTS = (0.1, 0.5)  # his share of the parts: a child that is easy to me
 SHORTEST_RUN, LONGEST_RUN = 2, 2 / 3  # his stations, as a number and as a share of the line: the same trade
 # The ranges from which a recipe is drawn. Wider ones suit more lines, and waste more children on each.
 LOOSE, WARM, PULL, SHARP = (0.15, 0.75), (0.1, 1.0), (0.3, 1.2), (1.0, 0.01)
+HASTE = (0.4, 3.0)
 PATCHY, THRIFTS = 0.6, (0.0, 1.0, 2.0, 3.0)
 
 
@@ -32,7 +33,11 @@ def cross(instance: Instance, mother: np.ndarray, father: np.ndarray, rng: Rando
     if len(instance.members) > 1 and rng.random() < BY_PARTS:
         return _cross_parts(instance, mother, father, rng)
     child = _cross_stations(mother, father, instance.stations, rng)
-    return np.array(mended(instance, child.tolist())) if instance.restricted else child
+    return (
+        np.array(mended(instance, child.tolist()))
+        if instance.restricted and "order" not in instance.rules
+        else child
+    )
 
 
 def _cross_parts(instance: Instance, mother: np.ndarray, father: np.ndarray, rng: Random) -> np.ndarray:
@@ -65,6 +70,9 @@ def _aligned(at: np.ndarray, model: np.ndarray, stations: int) -> np.ndarray:
 
 def mutate(recipe: Recipe | None, rng: Random) -> Recipe:
     """Settings that made a good plan are handed down; each is drawn anew half of the time."""
-    loose, warm, pull, sharp = (one * (end / one) ** rng.random() for one, end in (LOOSE, WARM, PULL, SHARP))
-    fresh = Recipe(loose, warm, pull, sharp, patchy=rng.random() < PATCHY, thrift=rng.choice(THRIFTS))
+    ranges = (LOOSE, WARM, PULL, SHARP, HASTE)
+    loose, warm, pull, sharp, haste = (one * (end / one) ** rng.random() for one, end in ranges)
+    fresh = Recipe(
+        loose, warm, pull, sharp, patchy=rng.random() < PATCHY, thrift=rng.choice(THRIFTS), haste=haste
+    )
     return Recipe._make(map(rng.choice, zip(recipe or fresh, fresh, strict=True)))

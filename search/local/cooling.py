@@ -13,7 +13,8 @@ from search.compiled import kernel, step
 from search.local import state
 from search.local.counting import PART_POWER, PART_PULL, TOOL_POWER, TOOL_PULL, price_counts
 from search.local.energy import record, wander
-from search.local.pricing import Recipe, bend, between, deal, price_limits, set_limits, span
+from search.local.pricing import Recipe, bend, between, deal, price_limits, price_plant, set_limits, span
+from search.local.rig import Rig
 from search.local.state import FEWEST_CHOICES, MAXIMIN, MINIMAX, RANGE, UNLIMITED, VISITS, Line, Prices, Walk
 
 # A pair is a value at the start of its phase and at the end, unless it says otherwise.
@@ -28,6 +29,11 @@ LIMIT_PRICE = (0.1, 6.0)  # of a broken limit: shortcuts, or valid plans
 LATE_PRICE = 8  # its further rise while levelling, until strict: a valid plan soon, or a good one
 STRICT_FROM = 0.8  # even if nothing has packed: validity, or time to roam
 LEVEL_EASING = 6  # divides the pull of the tags: freedom for the loads, or packed magazines
+WASTE = (
+    1.5,
+    40.0,
+)  # of a mean operation's worth of needless work, over the whole schedule: balance, or less work
+HANDLING_PULL = 2.0  # on a part, for each mean operation that a visit takes: fewer visits, or freer loads
 THRIFT = (0.5, 2.0)  # scales the price of a move, from mid-schedule to either end: balance, or fewer moves
 # Fineness is how often the mean operation must be halved to reach the spread.
 FINE, FULLY_FINE = 2, 6  # where re-splits begin, and get their full share: exact sums, or cheap moves
@@ -115,8 +121,12 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     price_limits(line, prices, walk, price, spread, strict)
     pull = recipe.pull / (LEVEL_EASING if terms.outside or terms.patchy else 1)
     bend(prices, state.TOOL, pull * between(TOOL_PULL, packed) / line.mean_slots, TOOL_POWER)
-    if line.max_visits < UNLIMITED:
-        bend(prices, state.PART, pull * between(PART_PULL, packed), PART_POWER)
+    gathering = 1.0 if line.max_visits < UNLIMITED else min(1.0, recipe.haste * line.handling * HANDLING_PULL)
+    if gathering:
+        bend(prices, state.PART, gathering * pull * between(PART_PULL, packed), PART_POWER)
+    terms.waste = (
+        recipe.haste * between(WASTE, (progress + 1) / 2) / line.mean_work * (line.objective == MINIMAX)
+    )
     terms.any_move = recipe.thrift * between(THRIFT, abs(progress))
 
     fineness = math.log2(line.mean_work / spread)
@@ -126,17 +136,25 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     else:
         shifts, swaps, tools, resplits = PATCHY_MIX if recipe.patchy else EVEN_MIX
     resplits *= max(0.0, min(1.0, fineness / FULLY_FINE))
-    pieces = 1.0 * (line.max_visits < UNLIMITED)
+    pieces = 1.0 * (gathering > 0)
     trades = CAPPED_TRADES * (min(line.max_visits, line.max_copies) < UNLIMITED and progress > 0)
     deal(line, prices, (shifts, swaps, tools, pieces, pieces, resplits, 0.0, 0.0, 0.0, 0.0, 0.0, trades))
 
 
 @kernel
 def cool(
-    line: Line, prices: Prices, walk: Walk, recipe: Recipe, first: float, pace: float, rounds: int, tries: int
+    line: Line,
+    prices: Prices,
+    walk: Walk,
+    rig: Rig | None,
+    recipe: Recipe,
+    first: float,
+    pace: float,
+    rounds: int,
+    tries: int,
 ) -> None:
     """Advance along the schedule by so many rounds of so many tries."""
-    record(line, walk)
+    record(line, walk, rig)
     for done in range(rounds):
         progress = first + pace * (done + 0.5)
         if line.objective >= VISITS:
@@ -145,4 +163,6 @@ def cool(
             steering = progress < (STEER_UNTIL if walk.tally[0].best_excess else 0)
             _steer(prices, walk, min(MAX_GAIN, STEERING * pace) if steering else 0.0)
             _set_prices(line, prices, walk, recipe, progress)
-        wander(line, prices, walk, tries)
+        if rig is not None:
+            price_plant(line, prices, walk, rig)
+        wander(line, prices, walk, rig, tries)

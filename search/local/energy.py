@@ -8,6 +8,7 @@ from search.arrays import signed, unsigned
 from search.compiled import kernel, step
 from search.local.moves import propose, random_below, random_bits
 from search.local.resplit import resplit
+from search.local.rig import Rig, beyond, meter, work_of
 from search.local.state import (
     CURVE,
     GROUP,
@@ -38,9 +39,8 @@ def _load_cost(line: Line, prices: Prices, station: int, load: int) -> float:
     balance = prices.terms[0].spread * off * off + prices.terms[0].outside * outside
     if outside and prices.terms[0].patchy:
         balance += prices.terms[0].patchy * math.log(1 + outside)
-    return balance + prices.load[station] * max(
-        0, load - prices.ceiling[station], prices.floor[station] - load
-    )
+    broken = max(0, load - prices.ceiling[station], prices.floor[station] - load)
+    return balance + prices.load[station] * broken
 
 
 @step
@@ -60,14 +60,10 @@ def _add_slots(line: Line, prices: Prices, walk: Walk, station: int, amount: int
 
 
 @step
-def _beyond(cap: int, old: int, new: int) -> int:
-    """How much further beyond its cap a count has gone."""
-    return max(new, cap) - max(old, cap)
-
-
-@step
-def _retag(line: Line, prices: Prices, walk: Walk, op: int, source: int, station: int) -> float:
-    """Move all of an operation but its load. Returns the change in energy."""
+def _retag(
+    line: Line, prices: Prices, walk: Walk, rig: Rig | None, op: int, source: int, station: int
+) -> float:
+    """Move all of an operation but its own work. Returns the change in energy."""
     change = 0.0
     freed = taken = line.slots[op]
     for link in range(line.tags_from[op], line.tags_from[op + 1]):
@@ -85,16 +81,26 @@ def _retag(line: Line, prices: Prices, walk: Walk, op: int, source: int, station
         elif kind == PART:
             was = walk.tally[0].pairs
             walk.tally[0].pairs += signed(met == 0) - signed(left == 0)
-            change += prices.fresh[PART] * _beyond(line.max_visits, was, walk.tally[0].pairs)
+            change += prices.fresh[PART] * beyond(line.max_visits, was, walk.tally[0].pairs)
         elif met == 0 or left == 0:
             was = walk.tally[0].copies
             walk.tally[0].copies += line.machines[station] * (met == 0) - line.machines[source] * (left == 0)
-            change += prices.fresh[TOOL] * _beyond(line.max_copies, was, walk.tally[0].copies)
+            change += prices.fresh[TOOL] * beyond(line.max_copies, was, walk.tally[0].copies)
+        if rig is not None:
+            off, slots, load = meter(line, prices, walk, rig, link, source, -1, left == 0)
+            freed -= slots
+            on, slots, more = meter(line, prices, walk, rig, link, station, 1, met == 0)
+            taken, change = taken + slots, change + off + on
+            if load or more:
+                change += _add_load(line, prices, walk, source, load) + _add_load(
+                    line, prices, walk, station, more
+                )
+                change += prices.terms[0].waste * (load + more)
     if line.max_moves >= 0:
         was = walk.tally[0].moved
         for link in range(line.homes_from[op], line.homes_from[op + 1]):
             walk.tally[0].moved += signed(line.homes[link] == source) - signed(line.homes[link] == station)
-        extra = _beyond(line.max_moves, was, walk.tally[0].moved)
+        extra = beyond(line.max_moves, was, walk.tally[0].moved)
         change += prices.terms[0].extra_move * extra + prices.terms[0].any_move * (walk.tally[0].moved - was)
     change += _add_slots(line, prices, walk, source, -freed)
     return change + _add_slots(line, prices, walk, station, taken)
@@ -121,24 +127,22 @@ def _level(line: Line, walk: Walk, station: int) -> int:
 def _cost_seen(line: Line, walk: Walk) -> int:
     """The cost if the stations last seen lowest and highest still are, and less than the cost if not."""
     tally = walk.tally[0]
+    if line.objective == MOVES:
+        return tally.moved
     if line.objective >= VISITS:
-        return (
-            tally.moved
-            if line.objective == MOVES
-            else tally.copies
-            if line.objective == TOOLS
-            else tally.pairs
-        )
+        return tally.copies if line.objective == TOOLS else tally.pairs
     high = 0 if line.objective == MAXIMIN else _level(line, walk, tally.highest)
     return high - (0 if line.objective == MINIMAX else _level(line, walk, tally.lowest))
 
 
 @step
-def record(line: Line, walk: Walk) -> None:
+def record(line: Line, walk: Walk, rig: Rig | None) -> None:
     """Keep the assignment if it is the least invalid so far, or the best. Fewer moves break ties."""
     tally = walk.tally[0]
     tally.broken = tally.overflow + tally.clashes + max(0, tally.moved - max(0, line.max_moves))
     tally.broken += max(0, tally.pairs - line.max_visits) + max(0, tally.copies - line.max_copies)
+    if rig is not None:
+        tally.broken += tally.short + math.ceil(tally.overstay / rig.mean_stay)
     excess = np.float64(tally.broken)
     tally.packed |= excess == 0
     if excess > tally.best_excess or (not tally.best_excess and _cost_seen(line, walk) > tally.best_cost):
@@ -163,28 +167,33 @@ def record(line: Line, walk: Walk) -> None:
 
 
 @step
-def _judge(line: Line, prices: Prices, walk: Walk) -> float:
+def _judge(line: Line, prices: Prices, walk: Walk, rig: Rig | None) -> float:
     """Make the proposed move and return its change in energy, or leave the totals alone and return inf."""
     length, change = walk.tally[0].length, 0.0
     for index in range(length):
-        work = line.work[walk.moved[index]]
-        change += _add_load(line, prices, walk, walk.origin[index], -work)
-        change += _add_load(line, prices, walk, walk.target[index], work)
-    if change < HOPE or walk.tally[0].best_excess > 0 or walk.tally[0].overflow:
+        op, source, station = walk.moved[index], walk.origin[index], walk.target[index]
+        old, new = work_of(line, rig, op, source), work_of(line, rig, op, station)
+        change += _add_load(line, prices, walk, source, -old) + _add_load(line, prices, walk, station, new)
+        if rig is not None:
+            change += prices.terms[0].waste * (new - old)
+    if change < HOPE or walk.tally[0].best_excess > 0 or walk.tally[0].broken:
         for index in range(length):
-            change += _retag(line, prices, walk, walk.moved[index], walk.origin[index], walk.target[index])
+            change += _retag(
+                line, prices, walk, rig, walk.moved[index], walk.origin[index], walk.target[index]
+            )
         if change <= 0 or (change < MAX_RISE and random_bits(walk) < 2.0**32 * math.exp(-change)):
             return change
         for index in range(length - 1, -1, -1):
-            _retag(line, prices, walk, walk.moved[index], walk.target[index], walk.origin[index])
+            _retag(line, prices, walk, rig, walk.moved[index], walk.target[index], walk.origin[index])
     for index in range(length):
-        walk.load[walk.origin[index]] += line.work[walk.moved[index]]
-        walk.load[walk.target[index]] -= line.work[walk.moved[index]]
+        op, source, station = walk.moved[index], walk.origin[index], walk.target[index]
+        walk.load[source] += work_of(line, rig, op, source)
+        walk.load[station] -= work_of(line, rig, op, station)
     return np.inf
 
 
 @step
-def _paid_back(line: Line, prices: Prices, walk: Walk, mending: bool) -> bool:
+def _paid_back(line: Line, prices: Prices, walk: Walk, rig: Rig | None, mending: bool) -> bool:
     """Complete the move under way with a trade, if it is worth one. Or make a trade that mends a station."""
     source, station = (
         astray(line, prices, walk) if mending else (signed(walk.origin[0]), signed(walk.target[0]))
@@ -194,15 +203,15 @@ def _paid_back(line: Line, prices: Prices, walk: Walk, mending: bool) -> bool:
         for index in range(length):
             old, new = walk.origin[index], walk.target[index]
             change += _retag(
-                line, prices, walk, walk.moved[index], new if undo else old, old if undo else new
+                line, prices, walk, rig, walk.moved[index], new if undo else old, old if undo else new
             )
         if not undo and source != station and change * (1 + random_below(walk, 4)) < TRADE_HOPE:
-            paid = trade(line, prices, walk, source, station)
+            paid = trade(line, prices, walk, rig, source, station)
     return paid
 
 
 @kernel
-def wander(line: Line, prices: Prices, walk: Walk, tries: int) -> float:
+def wander(line: Line, prices: Prices, walk: Walk, rig: Rig | None, tries: int) -> float:
     """Try so many moves at temperature 1. Returns the change in energy."""
     energy = 0.0
     for _ in range(tries):
@@ -210,17 +219,17 @@ def wander(line: Line, prices: Prices, walk: Walk, tries: int) -> float:
         kind = prices.mix[unsigned(random_below(walk, len(prices.mix)))]
         lead = kind - TRADED * (kind >= TRADED)
         if kind == RESPLIT:
-            proposed = resplit(line, prices, walk)
+            proposed = resplit(line, prices, walk, rig)
         else:
             proposed = lead == RESPLIT or propose(line, walk, lead)
         if proposed and kind >= TRADED:
-            proposed = _paid_back(line, prices, walk, lead == RESPLIT)
-        change = _judge(line, prices, walk) if proposed else np.inf
+            proposed = _paid_back(line, prices, walk, rig, lead == RESPLIT)
+        change = _judge(line, prices, walk, rig) if proposed else np.inf
         if change < np.inf:
             energy += change
             for index in range(walk.tally[0].length):
                 _relink(walk, walk.moved[index], walk.origin[index], walk.target[index])
-            record(line, walk)
+            record(line, walk, rig)
         else:
             for index in range(walk.tally[0].length - 1, -1, -1):
                 walk.at[walk.moved[index]] = walk.origin[index]

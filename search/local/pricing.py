@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 from search.arrays import signed
 from search.compiled import step
+from search.local.rig import Rig
 from search.local.state import CURVE, PART, PIECE, TOOL, TOOL_OUT, TRADED, UNLIMITED, Line, Prices, Walk
 
 OVERLOAD_PRICE = 2  # of one spread of overload, against one tool too many: which limit is mended first
 STRICT_RISE, LENIENT_RISE = 1.15, 1.1  # of a station's pressure each round: quick repair, or steady prices
 STRICT_BROKEN, LENIENT_BROKEN = 2, 0.5  # stations, and share of them, that may be broken: roaming, or plans
 CLASH_PRESSURE, CAP_PRESSURE = (1.3, 0.95), (1.3, 0.9)  # rise and relief: keeping the rule, or crossing it
+PLANT_PRESSURE = (1.1, 0.97)  # the same for each tool's stock and each station's peak time
+SISTER_SHARE = 0.5  # of the pull on a tool's first copy, for each further one: fewer copies, or freer loads
 MAX_PRESSURE = 1e12  # higher would mend nothing more, and drown the other terms in rounding
 
 
@@ -27,6 +30,7 @@ class Recipe(NamedTuple):
     sharp: float = 0.1  # the share of the gap to a level line that is still worth fighting for
     patchy: bool = False
     thrift: float = 0.0  # the price of each operation that is away from its place in the start plan
+    haste: float = 1.0  # scales the price of work that a better station or fewer visits would save
     mend_from: float = -1.0  # under a goal that counts: the progress from which every limit is to hold
 
 
@@ -99,11 +103,33 @@ def price_limits(line: Line, prices: Prices, walk: Walk, price: float, spread: f
         prices.load[station] = price * pressure[1, station] * OVERLOAD_PRICE / min(spread, line.mean_work)
     terms.clash = price * _pressed(terms.clash / price, tally.clashes > 0, CLASH_PRESSURE)
     terms.extra_move = price * _pressed(terms.extra_move / price, tally.moved > line.max_moves, CAP_PRESSURE)
-    fresh = prices.fresh
+    terms.limit, fresh = price, prices.fresh
     if line.max_visits < UNLIMITED:
         fresh[PART] = price * _pressed(fresh[PART] / price, tally.pairs > line.max_visits, CAP_PRESSURE)
     if line.max_copies < UNLIMITED:
         fresh[TOOL] = price * _pressed(fresh[TOOL] / price, tally.copies > line.max_copies, CAP_PRESSURE)
+
+
+@step
+def price_plant(line: Line, prices: Prices, walk: Walk, rig: Rig) -> None:
+    """A level line follows the work in all. Stock and peak time are priced as the other limits are."""
+    terms, total = prices.terms[0], 0
+    for load in walk.load:
+        total += load
+    for station in range(len(walk.load)):
+        rise = prices.share[station] * total - prices.level[station]
+        prices.level[station], prices.aim[station] = prices.level[station] + rise, prices.aim[station] + rise
+        late = False
+        for tag in range(line.first_part, len(line.tag_kind) if walk.tally[0].overstay else 0):
+            late |= (
+                rig.use[tag, station] + rig.base[tag] * (walk.carried[tag, station] > 0) > rig.peak[station]
+            )
+        price = terms.limit * OVERLOAD_PRICE / rig.mean_stay
+        rig.late[station] = price * _pressed(rig.late[station] / price, late, PLANT_PRESSURE)
+    for tag in range(line.first_part):
+        short = rig.loaded[tag] > rig.stock[tag]
+        rig.scarce[tag] = terms.limit * _pressed(rig.scarce[tag] / terms.limit, short, PLANT_PRESSURE)
+    terms.sister = prices.curve[TOOL, 0] * SISTER_SHARE
 
 
 @step

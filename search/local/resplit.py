@@ -5,6 +5,7 @@ import numpy as np
 from search.arrays import signed
 from search.compiled import step
 from search.local.moves import destination, note, random_below, resident, tag_of
+from search.local.rig import Rig, even, work_of
 from search.local.state import FEWEST_CHOICES, HALF, MAX_MOVE, RANGE, SHIFT, Line, Prices, Walk
 
 LOOKS = 6  # operations looked at for each candidate wanted: a full list, or a quick try
@@ -26,13 +27,13 @@ def _free_to_go(line: Line, walk: Walk, op: int, station: int) -> bool:
 
 
 @step
-def _gather(line: Line, walk: Walk, one: int, other: int, wanted: int) -> int:
+def _gather(line: Line, walk: Walk, rig: Rig | None, one: int, other: int, wanted: int) -> int:
     """List operations that could change between two stations, in the back of `walk.moved`."""
     found = 0
     room, other_room = line.magazine[other] - walk.used[other], line.magazine[one] - walk.used[one]
     for _ in range(min(LOOKS * wanted, 2 + 2 * len(walk.at) // len(walk.load))):
         op = resident(walk, one)
-        if op >= 0 and _free_to_go(line, walk, op, other):
+        if op >= 0 and _free_to_go(line, walk, op, other) and even(line, walk, rig, op, other):
             new = 0
             for link in range(line.tags_from[op], line.tags_from[op + 1]):
                 new += line.tag_slots[line.tags[link]] * (walk.carried[line.tags[link], other] == 0)
@@ -48,12 +49,15 @@ def _gather(line: Line, walk: Walk, one: int, other: int, wanted: int) -> int:
 
 
 @step
-def _subset_sums(line: Line, walk: Walk, side: int, first: int, count: int, source: int) -> None:
+def _subset_sums(
+    line: Line, walk: Walk, rig: Rig | None, side: int, first: int, count: int, source: int
+) -> None:
     """The work that each subset of some candidates takes off `source`, sorted. Low bits name the subset."""
     walk.sums[side, 0] = 0
     for index in range(count):
         op = walk.moved[MAX_MOVE - first - index]
-        added = ((line.work[op] if walk.at[op] == source else -line.work[op]) << HALF) + (1 << index)
+        work = work_of(line, rig, op, source)
+        added = ((work if walk.at[op] == source else -work) << HALF) + (1 << index)
         without = among = (1 << index) - 1
         while among >= 0:  # merge the list with its shifted copy, from the back
             kept, shifted = walk.sums[side, max(0, without)], walk.sums[side, among] + added
@@ -75,24 +79,24 @@ def _transfer(line: Line, prices: Prices, walk: Walk, source: int, station: int)
 
 
 @step
-def resplit(line: Line, prices: Prices, walk: Walk) -> bool:
+def resplit(line: Line, prices: Prices, walk: Walk, rig: Rig | None) -> bool:
     """Level two stations by exchanging the best subset of their operations (meet in the middle)."""
     op = random_below(walk, len(walk.at))
     source, station = signed(walk.at[op]), destination(line, walk, op, tag_of(line, walk, op, SHIFT))
     if station == source:
         return False
     choices = FEWEST_CHOICES + random_below(walk, prices.terms[0].choices - FEWEST_CHOICES + 1)
-    found = _gather(line, walk, source, station, choices)
+    found = _gather(line, walk, rig, source, station, choices)
     if found < FEWEST_FOUND:
         return False
     op = walk.moved[MAX_MOVE]  # always goes, so that the move is never empty
     if walk.at[op] != source:
         source, station = station, source
-    wanted = _transfer(line, prices, walk, source, station) - line.work[op]
+    wanted = _transfer(line, prices, walk, source, station) - work_of(line, rig, op, source)
     wanted += (random_below(walk, 2) - 0.5) * TIE_BREAK
     lower = (found - 1) // 2
     for side in range(2):
-        _subset_sums(line, walk, side, 1 + side * lower, found - 1 - lower if side else lower, source)
+        _subset_sums(line, walk, rig, side, 1 + side * lower, found - 1 - lower if side else lower, source)
     rising, falling, least, subset = 0, (1 << found - 1 - lower) - 1, np.inf, 0
     while rising < 1 << lower and falling >= 0:
         one, other = walk.sums[0, rising], walk.sums[1, falling]

@@ -30,6 +30,8 @@ TALLY = np.dtype(
         ("moved", np.int64),  # from the start plan
         ("pairs", np.int64),  # of a part and a station
         ("copies", np.int64),  # of tools, on all machines
+        ("short", np.int64),  # copies beyond the stock
+        ("overstay", np.int64),  # beyond the peak time
         ("broken", np.int64),  # the excess over all limits but those on load
         ("lowest", np.int64),  # the stations last seen at the lowest and highest level
         ("highest", np.int64),
@@ -48,6 +50,9 @@ TERMS = np.dtype(
         ("patchy", np.float64),  # x the logarithm of that distance
         ("any_move", np.float64),
         ("extra_move", np.float64),  # beyond the limit on moves
+        ("limit", np.float64),  # the price of a broken limit, before any pressure
+        ("waste", np.float64),  # x the work in all, where that varies
+        ("sister", np.float64),  # x the copies of a tool beyond a station's first
         ("clash", np.float64),
         ("valid_from", np.float64),  # the point of the schedule at which levelling began
         ("choices", np.int64),  # the most operations in a re-split
@@ -65,6 +70,7 @@ class Line(NamedTuple):
     max_range: int
     first_part: int  # among the tags
     mean_work: float
+    handling: float  # of a mean visit, in mean operations; 0 unless less work is better
     mean_slots: float  # of a tool
     work: np.ndarray
     slots: np.ndarray
@@ -93,6 +99,7 @@ class Prices(NamedTuple):
     """What things cost, in units of the temperature."""
 
     terms: np.ndarray  # one record of TERMS
+    share: np.ndarray  # of the work in all, by station
     level: np.ndarray  # each station's load on a level line
     aim: np.ndarray  # the load that it is drawn to
     least: np.ndarray  # the loads that would beat the best plan
@@ -140,12 +147,14 @@ OBJECTIVES = {
 
 
 def line_of(instance: Instance) -> Line:
-    parts = instance.routes if instance.counts("visits") else []
+    stops = instance.counts("visits") or (instance.plant and (instance.plant.handling or instance.plant.peak))
+    parts = instance.routes if stops else []
     carriers_from, carriers = flat([*instance.users, *instance.apart, *parts])
     kinds = np.repeat([TOOL, GROUP, PART], [len(instance.users), len(instance.apart), len(parts)])
     tags = np.repeat(np.arange(len(kinds), dtype=np.uint32), np.diff(carriers_from))
     tags_from = np.concatenate([[0], np.cumsum(np.bincount(carriers, minlength=instance.size))])
     rules = {mask: row for row, mask in enumerate(dict.fromkeys(instance.allowed))}
+    mean_work = max(1.0, instance.total_work / instance.size)
     return Line(
         OBJECTIVES[instance.objective],
         (sum(map(len, instance.homes)) or -1) if instance.max_moves is None else instance.max_moves,
@@ -153,7 +162,11 @@ def line_of(instance: Instance) -> Line:
         instance.caps.get("tools", UNLIMITED),
         instance.caps.get("range", UNLIMITED),
         len(kinds) - len(parts),
-        max(1.0, instance.total_work / instance.size),
+        mean_work,
+        (instance.least_work - instance.total_work)
+        / max(1, len(parts))
+        / mean_work
+        * (instance.objective == "minimax"),
         max(1.0, instance.total_slots / max(1, len(instance.tool_slots) + sum(map(bool, instance.slots)))),
         np.array(instance.work, np.int64),
         np.array(instance.slots, np.int64),
@@ -236,10 +249,11 @@ def free_prices(instance: Instance) -> Prices:
     level = np.array(instance.shares) * instance.total_work
     return Prices(
         terms=np.zeros(1, TERMS),
+        share=np.array(instance.shares),
         level=level,
         aim=level.copy(),
         least=np.zeros(count, np.int64),
-        most=np.full(count, instance.total_work, np.int64),
+        most=np.full(count, instance.most_work, np.int64),
         floor=np.array(instance.min_load, np.int64),
         ceiling=np.array(instance.max_load, np.int64),
         slot=np.zeros(count),

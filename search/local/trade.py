@@ -12,6 +12,7 @@ import numpy as np
 from search.arrays import signed, unsigned
 from search.compiled import step
 from search.local.moves import destination, note, random_below, resident, tag_of
+from search.local.rig import Rig, even, work_of
 from search.local.state import BUCKETS, CURVE, HALF, MAX_MOVE, MAX_RUN, MAX_RUNS, SHIFT, Line, Prices, Walk
 
 SPARE_BITS = 6  # of choice, beyond what one hit takes: a likelier and cheaper hit, or a quicker try
@@ -69,7 +70,9 @@ def _next_in_run(line: Line, walk: Walk, op: int, station: int, run: int) -> int
 
 
 @step
-def _gather(line: Line, prices: Prices, walk: Walk, source: int, station: int, most: int) -> int:
+def _gather(
+    line: Line, prices: Prices, walk: Walk, rig: Rig | None, source: int, station: int, most: int
+) -> int:
     """List runs, and for each half of them every sum and its toll. Returns the number of runs."""
     runs, one, other = 0, source, station
     for half in range(2):
@@ -83,12 +86,14 @@ def _gather(line: Line, prices: Prices, walk: Walk, source: int, station: int, m
         if op < 0 or walk.at[op] != one or not _free(line, walk, op, other, runs):
             continue
         length, work, toll = 0, 0, 0.0
-        while op >= 0 and length < MAX_RUN and (length + 2) * had <= most:
+        while (
+            op >= 0 and length < MAX_RUN and (length + 2) * had <= most and even(line, walk, rig, op, other)
+        ):
             more = _toll(line, prices, walk, op, other, length)
             if more > CHEAP and random_below(walk, DEAR_ODDS):
                 break
             walk.runs[runs, 2 + length], walk.listed[op], length = op, runs + 1, length + 1
-            work += line.work[op] if one == source else -line.work[op]
+            work += work_of(line, rig, op, one) * (1 if one == source else -1)
             toll += more + JITTER * (random_below(walk, 8) - 3)
             for choice in range(had):
                 walk.sums[half, length * had + choice] = walk.sums[half, choice] + work
@@ -136,13 +141,14 @@ def astray(line: Line, prices: Prices, walk: Walk) -> tuple[int, int]:
 
 
 @step
-def trade(line: Line, prices: Prices, walk: Walk, source: int, station: int) -> bool:
+def trade(line: Line, prices: Prices, walk: Walk, rig: Rig | None, source: int, station: int) -> bool:
     """Add to the move under way, if there is one, what puts both stations on their marks, or else one."""
     lead, here, there = walk.tally[0].length, walk.load[source], walk.load[station]
     for index in range(lead):
         if walk.origin[index] != source:  # it drags work off a third station
             return True
-        here, there = here - line.work[walk.moved[index]], there + line.work[walk.moved[index]]
+        here -= work_of(line, rig, walk.moved[index], source)
+        there += work_of(line, rig, walk.moved[index], station)
     low, high = here - prices.most[source], here - prices.least[source]  # the work that is still to go
     if max(low, prices.least[station] - there) <= min(high, prices.most[station] - there):
         low, high = max(low, prices.least[station] - there), min(high, prices.most[station] - there)
@@ -156,7 +162,7 @@ def trade(line: Line, prices: Prices, walk: Walk, source: int, station: int) -> 
     bits = min(HALF, (max(0, signed(math.log2(line.mean_work)) - shift) + SPARE_BITS + 1) // 2)
     for index in range(lead):
         walk.listed[walk.moved[index]] = MAX_RUNS + 1
-    runs = _gather(line, prices, walk, source, station, 1 << bits)
+    runs = _gather(line, prices, walk, rig, source, station, 1 << bits)
     for index in range(lead):
         walk.listed[walk.moved[index]] = 0
     first, second = _cheapest(walk, low, high, shift)

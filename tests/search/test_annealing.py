@@ -80,7 +80,7 @@ def test_each_moves_predicted_change_equals_a_recomputation(kind):
         )
         walk = state.walk_from(line, at, seed)
         for _ in range(40):
-            change, before, at = wander(line, prices, walk, 1), at, walk.at.tolist()
+            change, before, at = wander(line, prices, walk, None, 1), at, walk.at.tolist()
             assert change == pytest.approx(
                 energy(instance, line, prices, at) - energy(instance, line, prices, before), abs=1e-7
             )
@@ -116,5 +116,5 @@ def test_a_swap_of_two_pieces_of_one_large_part_stays_within_the_move():
     for seed in range(20):
         roomy = {name: np.zeros(1000, np.uint32) for name in ("moved", "origin", "target")}
         walk = state.walk_from(line, [0] * 200 + [1] * 20, seed)._replace(**roomy)
-        wander(line, prices, walk, 1)
+        wander(line, prices, walk, None, 1)
         assert walk.tally[0]["length"] <= state.MAX_MOVE
