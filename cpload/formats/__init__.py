@@ -1,4 +1,4 @@
-"""Files in and out. The extension picks the format, and each reader is imported only when needed."""
+"""Files in and out. Content picks the format read, and each reader is imported only when needed."""
 
 import os
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from typing import Any
 
 from cpload.base.errors import InputError
 from cpload.base.values import Number
-from cpload.formats import files
+from cpload.formats import content, files
 from cpload.formats.source import Draft, MissingStations, Source
 from cpload.model.scenario import Key, Scenario
 
@@ -18,7 +18,7 @@ Columns = str | Mapping[str, str]
 
 DOCUMENTS = (".toml", ".json")
 BENCHMARKS = (".alb", ".in2")
-TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+TABLES = (".csv", ".tsv", ".txt", *content.WORKBOOKS)
 
 
 def read_scenario(
@@ -29,42 +29,75 @@ def read_scenario(
     period: Number | None = None,
     precedence: Name | None = None,
     columns: Columns | None = None,
+    unordered: bool = False,
 ) -> Scenario:
-    """Read a TOML, JSON, CSV, TSV, XLSX, .alb or .IN2 file.
+    """Read a TOML, JSON, .alb or .IN2 file, or a table: text, .xlsx, .xls or .ods.
 
     `stations` (their number), `slots` and `period` supply what the file lacks, and replace what it has.
-    For tables, `precedence` is a second file of arcs, and `columns` maps roles to headers.
+    For tables, `precedence` is a second file of arcs, `columns` maps roles to headers, and `unordered`
+    makes rows without predecessors independent.
     """
-    return read_source(
-        path, stations=stations, slots=slots, period=period, precedence=precedence, columns=columns
-    ).scenario
+    tables = {"precedence": precedence, "columns": columns, "unordered": unordered}
+    return read_source(path, stations=stations, slots=slots, period=period, **tables).scenario
 
 
 def read_source(path: Name, **options: Any) -> Source:
-    """As read_scenario, with notes on how the file was read."""
+    """As read_scenario, with notes on how the file was read, and today's plan if it holds one."""
+    tables = {key: options.pop(key, None) for key in ("columns", "precedence", "unordered")}
     with files.blamed(path):
-        draft = _draft(Path(path), options.pop("precedence", None), options.pop("columns", None))
-        return draft.finish(**options)
+        data = files.read_bytes(file := Path(path))
+        name, kind = file.stem.encode(errors="replace").decode(), _kind(file, data)
+        if kind in TABLES:
+            return _table(file, data, name, options, **tables).finish(**options)
+        for key in (key for key, value in tables.items() if value):
+            raise InputError(f"--{key} applies only to tables", "Leave it out.")
+        return _text(data, kind, name).finish(**options)
 
 
-def _draft(path: Path, precedence: Name | None, columns: Columns | None) -> Draft:
-    data = files.read_bytes(path)
-    kind = files.extension(path, DOCUMENTS + BENCHMARKS + TABLES, "reads a scenario from")
-    name = path.stem.encode(errors="replace").decode()
-    if kind in TABLES:
-        from cpload.formats.tables.roles import find_layout
-        from cpload.formats.tables.scenario import read_tables
+def _kind(path: Path, data: bytes) -> str:
+    """The extension that the content calls for. Where it does not tell, the file's own."""
+    if content.is_workbook(data):
+        return ".xlsx"
+    text, own = files.decode(data)[0], path.suffix.lower()
+    kind = content.kind_of(text)
+    if kind == ".dot":
+        raise InputError(
+            "a Graphviz file holds no times", "Name the routing, and this file with --precedence."
+        )
+    if kind in DOCUMENTS + BENCHMARKS:
+        return kind
+    if kind or (content.is_headed if own in DOCUMENTS + BENCHMARKS else content.is_tabular)(text):
+        return own if own in TABLES else ".csv"
+    return files.extension(path, DOCUMENTS + BENCHMARKS + TABLES, "reads a scenario from")
 
-        layout = find_layout(path, data, None if precedence is None else Path(precedence), columns)
-        return read_tables(layout, name)
-    if precedence is not None or columns:
-        option = "--columns" if columns else "--precedence"
-        raise InputError(f"{option} applies only to CSV, TSV and XLSX files", "Leave it out.")
+
+def _table(
+    path: Path,
+    data: bytes,
+    name: str,
+    options: Mapping[str, Any],
+    precedence: Name | None,
+    columns: Columns | None,
+    unordered: bool | None,
+) -> Draft:
+    from cpload.formats.tables.roles import find_layout
+    from cpload.formats.tables.scenario import read_tables
+
+    second = None if precedence is None else Path(precedence)
+    layout = find_layout(path, data, second, columns, magazines=options.get("slots") is not None)
+    return read_tables(layout, name, unordered=bool(unordered), numbered=options.get("stations") is not None)
+
+
+def _text(data: bytes, kind: str, name: str) -> Draft:
     text, notes = files.decode(data)
     if kind in BENCHMARKS:
         from cpload.formats.salbp import read_alb, read_in2
+        from cpload.formats.salbp_variants import refuse_other_problems
 
-        return (read_alb if kind == ".alb" else read_in2)(text, name)
+        if kind == ".in2":
+            return read_in2(text, name)
+        refuse_other_problems(text)
+        return read_alb(text, name)
     from cpload.formats.document import read_document
 
     draft = read_document(text, kind)
@@ -78,15 +111,20 @@ def read_plan(path: Name, scenario: Scenario | None = None) -> dict[Key, str]:
     With the `scenario`, names that a spreadsheet has altered (010 to 10) are matched to its own.
     """
     with files.blamed(path):
-        data = files.read_bytes(Path(path))
-        if files.extension(Path(path), (".json", *TABLES), "reads a plan from") == ".json":
-            from cpload.formats.result import read_result
+        data = files.read_bytes(file := Path(path))
+        if not content.is_workbook(data):
+            text = files.decode(data)[0]
+            kind = content.kind_of(text)
+            if kind != ".json" and (kind or not content.is_headed(text)):
+                kind = files.extension(file, (".json", *TABLES), "reads a plan from")
+            if kind == ".json":
+                from cpload.formats.result import read_result
 
-            return read_result(files.decode(data)[0])
+                return read_result(text)
         from cpload.formats.tables.cells import load_sheets
         from cpload.formats.tables.scenario.plan import read_table
 
-        return read_table(load_sheets(Path(path), data)[0], scenario)
+        return read_table(load_sheets(file, data)[0], scenario)
 
 
 def write_scenario(scenario: Scenario, path: Name) -> None:

@@ -80,7 +80,7 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         raise InputError("the file is empty", "Check that it was saved.")
     if "\0" in text:
         place = "line " + str(text.count("\n", 0, text.index("\0")) + 1)
-        remedy = "Check that the extension matches the content, and that the file is not damaged."
+        remedy = "Check that it is the right file and not damaged, or save it as .xlsx or .csv."
         raise InputError("a zero byte, which no text file holds", remedy, place)
     return text, notes
 

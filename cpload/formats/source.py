@@ -9,7 +9,7 @@ from typing import Any
 from cpload.base import words
 from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_OPERATIONS, MAX_STATIONS, Number, exact, whole
-from cpload.model.scenario import Operation, Part, Scenario, Station
+from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 
 
 class MissingStations(InputError):
@@ -18,11 +18,15 @@ class MissingStations(InputError):
 
 @dataclass(frozen=True)
 class Source:
-    """A scenario, lines on how its file was read, and the cycle time of an .alb file."""
+    """A scenario, lines on how its file was read, and the cycle time of an .alb file.
+
+    `plan` is where each operation runs today, if a table says so. It may leave operations out.
+    """
 
     scenario: Scenario
     notes: tuple[str, ...] = ()
     cycle_time: Fraction | None = None
+    plan: dict[Key, str] | None = None
 
 
 @dataclass
@@ -35,6 +39,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     locate: Callable[[InputError], str] = lambda error: ""
     cycle_time: Fraction | None = None
+    plan: dict[Key, str] | None = None
 
     def finish(
         self, stations: int | None = None, slots: int | None = None, period: Number | None = None
@@ -53,7 +58,15 @@ class Draft:
             line = self._with_slots(line, whole(slots, "--slots"))
         if period is not None:
             line = self._with_period(line, exact(period, "--period", positive=True))
-        return Source(line, tuple(self.notes), self.cycle_time)
+        plan = self._plan_on(line)
+        return Source(line, tuple(self.notes), self.cycle_time, plan)
+
+    def _plan_on(self, line: Scenario) -> dict[Key, str] | None:
+        names, whole_plan = {station.name for station in line.stations}, self.plan or {}
+        plan = {key: station for key, station in whole_plan.items() if station in names}
+        if lost := len(whole_plan) - len(plan):
+            self.notes.append(f"Today's plan has {words.count(lost, 'operation')} beyond the last station.")
+        return plan or None
 
     def _resized(self, line: Scenario, count: int) -> Scenario:
         """Cut the line at its end, or extend it with copies of its last station."""

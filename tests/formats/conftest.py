@@ -1,9 +1,12 @@
+import re
+import shlex
 from pathlib import Path
 
 import pytest
 import xlsxwriter
 
 from cpload import read_scenario
+from cpload.formats import read_source
 
 
 @pytest.fixture
@@ -42,3 +45,28 @@ def book(tmp_path):
 def pump():
     """The line that uses every key."""
     return read_scenario(Path(__file__).with_name("scenario-format-1.toml"))
+
+
+@pytest.fixture
+def offers():
+    """The values of --columns in some messages, as a shell would pass them on."""
+
+    def find(*texts):
+        flags = re.findall(r"""--columns ("[^"]*"|(?:'[^']*'|"'")+)""", " ".join(texts))
+        return [shlex.split(flag)[0] for flag in flags]
+
+    return find
+
+
+@pytest.fixture
+def source(offers):
+    """Read a table, and make sure that each flag in its notes works when pasted, and reads another way."""
+
+    def read(path, **options):
+        found = read_source(path, **{"stations": 3} | options)
+        for columns in offers(*found.notes):
+            other = read_source(path, **{"stations": 3} | options | {"columns": columns})
+            assert (other.scenario, other.plan) != (found.scenario, found.plan), columns
+        return found
+
+    return read

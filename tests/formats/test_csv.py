@@ -1,7 +1,5 @@
 """One routing as people save it, and what must not be guessed."""
 
-import re
-import shlex
 from fractions import Fraction
 
 import pytest
@@ -34,6 +32,12 @@ FORMS = {
     ' 10 ,72.5\n20\xa0, ８ , "10" \n30,1250,10,\n40,0.25, "20,30" \n',
     "pages": CLEAN.replace("30,1250", "Subtotal,80.5,\noperation,time,predecessors\n30,1250") + ",1330.75,\n",
     "ruled": CLEAN.replace("\n", "\n--,--,--\n", 1),
+    "misspelt": CLEAN.replace("predecessors", "predecesors"),
+    "unknown words": CLEAN.replace("operation,time,predecessors", "Työvaihe,Kesto aika,Edeltäjät"),
+    "unknown total": CLEAN + "Yhteensä,1330.75,\n",
+    "space hint": "sep= \nop time after\n10 72.5\n20 8 10\n30 1250 10\n40 0.25 20 30\n",
+    "quote hint": 'sep="\n' + CLEAN,
+    "empty hint": "sep=\r\n" + CLEAN,
     "summed ids": CLEAN + "Total,1330.75,20\n",
 }
 
@@ -73,12 +77,11 @@ def test_encodings(save, encoding):
         (CLEAN.replace('"20,30"', "20.3"), "cell C5.*became a number"),
         (CLEAN.replace("20,8", '20,"8'), "row 3: a quotation mark"),
         (CLEAN.replace("30,1250", "Total,3,\n30,1250"), "row 4: 'Total' is named like a total"),
-        (CLEAN + "Yhteensä,1330.75,\n", "row 6.*sum of the rows above"),
+        ("op,time\nsaha,1\npora,2\nhio,3\npesu,4\nYhteensä,10\n", "row 6.*sum of the rows above"),
         ('op,time\na,5\nb,"1,250"\n', "cell B3: time '1,250' could be 1.250 or 1250"),
         ("op;time\na;1.250\n", "cell B2.*could be"),
         ("op;time\na;1.250\nb;1.5\nc;1,5\n", "cell B2.*could be"),
-        (CLEAN.replace("predecessors", "predecesors"), "looks like predecessors"),
-        (CLEAN.replace("predecessors", "edeltäjät"), "looks like predecessors"),
+        ("op,time,screws\n1,9,0\n2,8,1\n3,7,0\n4,9,1\n5,9,2\n6,9,0\n", "looks like predecessors"),
         ("op,machine time,manual time\na,1,2\n", "could each be the time"),
         ("op,time,Time\na,1,2\n", "could each be the time"),
         ("op,time,volume,volume\na,1,2,3\n", "two columns are headed 'volume'"),
@@ -89,7 +92,7 @@ def test_encodings(save, encoding):
         ('op,time,tools\na,1,"drill 8,5"\n', "one tool or two"),
         ("op,time,machines\na,1,2\n", "could count machines"),
         ("op,time\n", "no operations"),
-        ("10,72.5\n20,8\n", "row of headers"),
+        ("72.5\n8\n", "no table was found"),
     ],
 )
 def test_nothing_is_misread(save, text, words):
@@ -116,12 +119,8 @@ def test_numbers(save, text, value):
     assert read(save(text)).parts[0].operations[0].time == Fraction(value)
 
 
-def test_unknown_headers_get_a_flag_that_works(save):
-    path = save(CLEAN.replace("operation,time,predecessors", "Työvaihe,Kesto aika,Edeltäjät"))
-    with pytest.raises(InputError, match="found are 'Työvaihe', 'Kesto aika', 'Edeltäjät'") as caught:
-        read(path)
-    columns = shlex.split(re.search("--columns.*", caught.value.remedy)[0])[1]
-    assert set(read(path, columns=columns).parts[0].arcs) == ARCS
+def test_columns_overrules_the_guess(save):
+    path = save(FORMS["unknown words"])
     assert read(path, columns={"operation": "työvaihe", "time": "KESTO_AIKA", "ignore": "Edeltäjät"})
     for wrong, words in [("time=Kesto", "no header"), ("tyme=x", "Did you mean 'time'"), ("time", "ROLE=")]:
         with pytest.raises(InputError, match=words):
@@ -129,10 +128,10 @@ def test_unknown_headers_get_a_flag_that_works(save):
 
 
 def test_the_notes_tell_of_row_order_and_of_what_was_left_out(save):
-    source = read_source(save("op,time,station\na,1,M1\nb,2,M1\nTotal,3,\n"), stations=2)
+    source = read_source(save("op,time,cell\na,1,M1\nb,2,M1\nTotal,3,\n"), stations=2)
     assert source.scenario.parts[0].arcs == (("a", "b"),)
     assert "row order is a fixed sequence" in source.notes[0]
-    assert source.notes[-1] == "Not read: column 'station'; row 4 (totals or remarks)."
+    assert source.notes[-1] == "Not read: column 'cell'; row 4 (totals or remarks)."
     source = read_source(save("op,time,predecessors\na,1,\nb,2,\n"), stations=2)
     assert source.scenario.parts[0].arcs == ()
     assert "any order" in source.notes[0]
@@ -188,7 +187,7 @@ def test_arcs_kept_apart(save, text, columns):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("10,20\n20,30\n", "row 1.*which operation comes first"),
+        ("x,y\n10,20\n30,20\n", "row 1.*which operation comes first"),
         ("from,to\n10,21\n", "row 2, cell B2: unknown operation '21'"),
         ("from,to\n10,20\n20,10\n", "row 3.*cycle"),
     ],

@@ -48,8 +48,8 @@ def test_a_cover_a_title_time_cells_and_ids_as_numbers(book):
         ([3, 1, 1.2], "C4.*became a number"),
         ([3, 1, (1002, "#,##0")], "C4.*became a number"),
         ([3, 1, (datetime.date(2024, 1, 2), "d-mmm")], "C4.*date 2024-01-02"),
-        ([3, "=B2*2"], "B4.*never calculated"),
-        ([3, 1, "=A2"], "C4.*never calculated"),
+        ([3, "=VLOOKUP(1,A2:B3,2)"], "B4.*never calculated"),
+        ([3, 1, '=A2&";"&A3'], "C4.*never calculated"),
         ([3, "1,250"], "B4.*could be"),
         ([3, (0.5, "mm:ss")], "B4.*hides the hours"),
         ([3, True], "B4.*not a number"),
@@ -61,7 +61,7 @@ def test_a_doubtful_cell_is_named(book, row, words):
         read(book(Data=[HEAD, [1, 5], [2, 5], row]))
 
 
-@pytest.mark.parametrize(("value", "words"), [("#N/A", "error #N/A"), ("=A2", "never calculated")])
+@pytest.mark.parametrize(("value", "words"), [("#N/A", "error #N/A"), ("=T(A2)", "never calculated")])
 def test_cells_that_openpyxl_wrote(tmp_path, value, words):
     written = openpyxl.Workbook()
     for row in (HEAD, [1, 5], [2, 5, value]):
@@ -96,7 +96,7 @@ def test_a_merged_cell_holds_for_all_its_rows(book):
 
 
 def test_a_sheet_is_searched_in_its_own_file_of_the_archive(book):
-    path = book(Cover=[["Time study"]], Data=[HEAD, ["a", "=1+1"]])
+    path = book(Cover=[["Time study"]], Data=[HEAD, ["a", "=RAND()"]])
     swapped = {b"sheet1.xml": b"sheet2.xml", b"sheet2.xml": b"sheet1.xml"}
     rewrite(path, lambda xml: re.sub(rb"sheet[12]\.xml", lambda found: swapped[found[0]], xml))
     with pytest.raises(InputError, match=r"sheet 'Cover', row 2, cell B2.*never calculated"):

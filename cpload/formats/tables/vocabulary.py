@@ -4,7 +4,8 @@ Words are in lower case without accents or spaces. Within a role, an earlier wor
 An entry in GROUPS, SETTINGS or one of the *_KEYS is all it takes for a key to be read and written.
 """
 
-from itertools import product
+import unicodedata
+from itertools import filterfalse, product
 from typing import Literal, NamedTuple, get_args
 
 List = Literal["tools", "stations", "names"]
@@ -22,9 +23,14 @@ class Key(NamedTuple):
         return self.holds in get_args(List)
 
 
-def _words(text: str) -> tuple[str, ...]:
+def bare(text: str) -> str:
+    """In lower case and without accents."""
+    return "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", text))).casefold()
+
+
+def words(text: str) -> tuple[str, ...]:
     """Split at spaces. op|task+id|no stands for opid, opno, taskid and taskno."""
-    choices = ([piece.split("|") for piece in word.split("+")] for word in text.split())
+    choices = ([piece.split("|") for piece in word.split("+")] for word in bare(text).split())
     return tuple("".join(pieces) for choice in choices for pieces in product(*choice))
 
 
@@ -48,28 +54,28 @@ _DESCRIPTION = (
 _MACHINES = "machines machinecount numberofmachines parallelmachines count quantity qty"
 _STATION = f"station workstation machine assignedstation maschine station|machine+{_ID}"
 
-OPERATION_IDS = _words(
+OPERATION_IDS = words(
     f"operation|op|oper|task|activity|element|workelement|job|step|process|vorgang|vorgangs+{_ID} "
     "operation operations op opn oper task tasks activity element workelement job vorgang arbeitsgang "
     "arbeitsvorgang aufgabe islem gorev operacion tarea operacao tarefa tache operazione"
 )
-COUNTERS = _words("id no nr num number code step seq sequence pos node")
-OPERATION_NAMES = _words("operationname opname taskname activityname elementname processname process name")
-AMOUNTS = _words(_AMOUNT)
+COUNTERS = words("id no nr num number code step seq sequence pos node")
+OPERATION_NAMES = words("operationname opname taskname activityname elementname processname process name")
+AMOUNTS = words(_AMOUNT)
 
 # Each key is named as its field in the model. They are read and written in this order.
 OPERATION_KEYS = {
-    "tools": Key("tools", _words(_TOOLS)),
-    "slots": Key("count", _words(_SLOTS)),
-    "stations": Key("stations", _words(_PERMITTED)),
-    "description": Key("remark", _words(_DESCRIPTION)),
+    "tools": Key("tools", words(_TOOLS)),
+    "slots": Key("count", words(_SLOTS)),
+    "stations": Key("stations", words(_PERMITTED)),
+    "description": Key("remark", words(_DESCRIPTION)),
 }
 STATION_KEYS = {
-    "slots": Key("count", _words(f"{_SLOTS} magazine magazinesize magazinecapacity toolcapacity")),
-    "machines": Key("count", _words(_MACHINES), positive=True),
-    "period": Key("period", _words("period availabletime timeavailable available availability time")),
+    "slots": Key("count", words(f"{_SLOTS} magazine magazinesize magazinecapacity toolcapacity")),
+    "machines": Key("count", words(_MACHINES), positive=True),
+    "period": Key("period", words("period availabletime timeavailable available availability time")),
 }
-PART_KEYS = {"volume": Key("number", _words(_VOLUME))}
+PART_KEYS = {"volume": Key("number", words(_VOLUME))}
 GROUPS = ("together", "apart")  # a part's lists of groups of operations, on the sheet Rules
 SETTINGS = {
     "name": Key("text"),
@@ -92,80 +98,99 @@ LOSSES = {
 
 ROLES = {
     "operation": OPERATION_IDS + COUNTERS + OPERATION_NAMES,
-    "time": _words(
+    "time": words(
         "time times duration durations ct sam smv zeit dauer bearbeitungszeit vorgabezeit sure suresi "
         "islemsuresi tiempo duracion tempo duracao durata temps duree"
     ),
-    "part": _words(
+    "part": words(
         f"part parts part|product+{_ID} partname parttype product productname producttype model workpiece "
         "teil produkt parca urun pieza piece"
     ),
-    "volume": _words(_VOLUME),
-    "predecessors": _words(
+    "volume": words(_VOLUME),
+    "predecessors": words(
         "predecessors predecessor pred preds precedence precedences precedents precedent precededby after "
         "precedingtasks precedingtask precedingoperations precedingoperation preceding previous "
         "prerequisites prerequisite dependson dependencies dependency follows mustfollow "
         "precedencerelations vorganger oncul onculler predecesor predecesores predecesoras precedencia "
         "predecesseurs predecessori"
     ),
-    "successors": _words(
+    "successors": words(
         "successors successor succ followers followedby precedes before next nachfolger ardil"
     ),
     **_headers(OPERATION_KEYS),
+    "station": words(  # where it runs today. A Machine is more often a kind of machine
+        f"current|assigned|present|existing|+station|workstation station|workstation+{_ID}|name ws stn "
+        "arbeitsstation arbeitsplatz estacion estacao stazione istasyon isistasyonu poste postedetravail "
+        "stasiun stasiunkerja stanowisko станция 工位"
+    ),
 }
 LINKS = ("predecessors", "successors")
 LISTS = (*LINKS, *(name for name, key in OPERATION_KEYS.items() if key.is_list))
 
+# What else --columns can settle, where a table can be read in two ways.
+READINGS = {
+    "clock": ("m:ss", "h:mm"),
+    "dash": ("range", "list"),
+    "matrix": ("row", "column"),
+    "numbering": ("1", "0", "sheet"),
+    "pairs": ("left", "right"),
+}
+
 ARCS = {
     "part": ROLES["part"],
-    "from": _words("from source before first fromtask fromoperation i") + ROLES["predecessors"],
-    "to": _words("to target then second totask tooperation j") + ROLES["successors"],
+    "from": words("from source before first fromtask fromoperation i") + ROLES["predecessors"],
+    "to": words("to target then second totask tooperation j") + ROLES["successors"],
     "operation": ROLES["operation"],
 }
 
-PLAN = {"part": ROLES["part"], "operation": ROLES["operation"], "station": _words(_STATION)}
+PLAN = {"part": ROLES["part"], "operation": ROLES["operation"], "station": words(_STATION)}
 
 SIDE_SHEETS = {
     "stations": {
-        "station": _words(f"{_STATION} station|machine+name name id stations"),
+        "station": words(f"{_STATION} station|machine+name name id stations"),
         **_headers(STATION_KEYS),
     },
-    "tools": {"tool": _words(f"{_TOOLS} name id"), "slots": _words(f"{_SLOTS} size width")},
+    "tools": {"tool": words(f"{_TOOLS} name id"), "slots": words(f"{_SLOTS} size width")},
     "parts": {"part": (*ROLES["part"], "name", "id"), **_headers(PART_KEYS), "sequence": ("fixedsequence",)},
     "rules": {"rule": ("rule",), "operations": ("operations",), "part": ROLES["part"]},
     "settings": {"setting": ("setting", "key", "parameter"), "value": ("value",)},
 }
 
 SHEET_NAMES = {
-    "routing": _words("routing routings operations tasks arbeitsplan"),
-    "stations": _words("stations station machines workstations stationen maschinen"),
-    "tools": _words("tools tool tooling toollist werkzeuge"),
-    "parts": _words("parts part products volumes demand teile"),
-    "precedence": _words("precedence precedences precedencerelations predecessors arcs dependencies"),
-    "rules": _words("rules"),
-    "settings": _words("settings scenario"),
+    "routing": words("routing routings operations tasks arbeitsplan"),
+    "stations": words("stations station machines workstations stationen maschinen"),
+    "tools": words("tools tool tooling toollist werkzeuge"),
+    "parts": words("parts part products volumes demand teile"),
+    "precedence": words("precedence precedences precedencerelations predecessors arcs dependencies"),
+    "rules": words("rules"),
+    "settings": words("settings scenario"),
 }
 
 # Words beside "time": not an operation's time at all, or one kind of it and so not a product's name.
-OTHER_TIMES = _words(
+OTHER_TIMES = words(
     "setup set changeover idle wait waiting queue lead move takt total cumulative cum start end finish "
     "max maximum min minimum available remaining slack stamp unit units study deviation variance"
 )
-KINDS_OF_TIME = _words(
+KINDS_OF_TIME = words(
     "task operation op activity element processing process run cycle machine machining cutting manual auto "
     "labor labour walk walking load loading unload handling average avg mean observed normal basic actual "
     "planned estimated measured old new work per piece allowance change travel transport down up"
 )
-PRODUCTS = _words("product model variant part type")
+PRODUCTS = words("product model variant part type")
 
 SECONDS = {
-    **dict.fromkeys(_words("s sec secs second seconds sek sekunden sn saniye"), "s"),
-    **dict.fromkeys(_words("min mins minute minutes minuten dk dakika"), "min"),
-    **dict.fromkeys(_words("h hr hrs hour hours stunden hmm hhmm"), "h"),
-    **dict.fromkeys(_words("ms msec milliseconds"), "ms"),
+    **dict.fromkeys(
+        words("s sec secs second seconds sek sekunden sn saniye seg segundos secondes secondi detik сек 秒"),
+        "s",
+    ),
+    **dict.fromkeys(
+        words("min mins minute minutes minuten dk dakika minutos minuti menit мин 分 分钟"), "min"
+    ),
+    **dict.fromkeys(words("h hr hrs hour hours stunden hmm hhmm"), "h"),
+    **dict.fromkeys(words("ms msec milliseconds"), "ms"),
 }
 
-TOTALS = _words(
+TOTALS = words(
     "total totals subtotal grandtotal sum summe gesamt gesamtzeit zwischensumme toplam totale somme suma "
     "average mean"
 )

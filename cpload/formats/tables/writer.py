@@ -13,7 +13,7 @@ from cpload.formats.document import FORMAT, digits
 from cpload.formats.tables import vocabulary as known
 from cpload.formats.tables.cells.names import items_in, loose, name_in, quote
 from cpload.formats.tables.cells.sheet import ERROR_VALUES
-from cpload.formats.tables.roles.routing_rows import mentions_total
+from cpload.formats.tables.roles.labels import mentions_total
 from cpload.model.scenario import Operation, Part, Scenario
 
 MAX_CELL = 32_767

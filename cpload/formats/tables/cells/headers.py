@@ -1,14 +1,17 @@
 """What a header says, whatever its case, spacing and accents."""
 
+import difflib
 import re
-import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import filterfalse
 
 from cpload.formats.tables import vocabulary as known
 
 _FILLERS = ("immediate", "immediately", "direct", "required", "needed", "used", "list")
+_MINUTES_AND_SECONDS = re.compile(
+    r"(?<![:a-z])(?:mm?|min\w*|dk)\s*[:']\s*(?:ss?|se[ckg]\w*|sn)\b", re.IGNORECASE
+)
 _ALL = {word for roles in (known.ROLES, known.ARCS, known.PLAN) for role in roles.values() for word in role}
 
 
@@ -20,9 +23,21 @@ class Header:
     words: tuple[str, ...]
     unit: str
     keys: tuple[str, ...]
+    clock: bool = False  # it says that times are minutes and seconds
 
     def rank(self, synonyms: tuple[str, ...]) -> int | None:
         return next((synonyms.index(key) for key in self.keys if key in synonyms), None)
+
+    def resembles(self, synonyms: tuple[str, ...]) -> bool:
+        """Whether it is one of these but for a plural or a slip of the hand."""
+        return _is_near(self.keys[0], synonyms) or _is_near(self.keys[2], synonyms)
+
+    def mentions(self, synonyms: tuple[str, ...]) -> bool:
+        """Whether it, or one of its words, resembles one of these."""
+        return self.resembles(synonyms) or any(_is_near(word, synonyms) for word in self.words[:12])
+
+    def has(self, words: Container[str]) -> bool:
+        return any(word in words for word in self.words)
 
     @property
     def is_time(self) -> bool:
@@ -46,8 +61,7 @@ class Header:
 
 def words_of(text: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200]).replace("#", " no ").replace("ı", "i")
-    bare = "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", spaced)))
-    return re.findall(r"[^\W\d_]+|\d+", bare.casefold())
+    return re.findall(r"[^\W\d_]+|\d+", known.bare(spaced))
 
 
 def key_of(text: str) -> str:
@@ -55,13 +69,30 @@ def key_of(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
+def _is_near(key: str, synonyms: tuple[str, ...]) -> bool:
+    if {key, key.removesuffix("s"), re.sub("ies$", "y", key), re.sub("(es|en|e|l[ae]r)$", "", key)} & {
+        *synonyms
+    }:
+        return True
+    if key in _ALL:  # a word in its own right
+        return False
+    if key and ord(key[0]) > 0x2E00:  # scripts without spaces
+        return any(word in key for word in synonyms if ord(word[0]) > 0x2E00)
+    swapped = (key[:i] + key[i + 1] + key[i] + key[i + 2 :] for i in range(len(key) - 1))
+    if len(key) > 3 and any(word in synonyms for word in swapped):
+        return True
+    return len(key) > 4 and bool(difflib.get_close_matches(key, synonyms, n=1, cutoff=0.84))
+
+
+@lru_cache(maxsize=4096)
 def header(text: str) -> Header:
     words, unit = re.sub(r"(?<=\w)time\b", " time", " ".join(words_of(text))).split(), ""
+    clock = bool(_MINUTES_AND_SECONDS.search(text[:200]))
     if words[-2:] in (["h", "mm"], ["hh", "mm"]):
         words[-2:] = ["h"]
     elif words[-2:] in (["m", "ss"], ["mm", "ss"]):
         words = words[: -3 if words[-3:-2] in (["h"], ["hh"]) else -2]
-    per = re.search(r"/|\bper\b", text.lower())
+    per = "/" in text or "per" in words
     if per and words[-1:] in (["pc"], ["pcs"], ["piece"], ["unit"], ["part"]):
         words = [word for word in words[:-1] if word != "per"]
     # A last "s" or "h" on its own may be a product, as in "Model S".
@@ -70,7 +101,7 @@ def header(text: str) -> Header:
         words = words[:-1] if words[-1:] == ["in"] else words
     outside = words_of(re.sub(r"[(\[].*", "", text[:200], flags=re.DOTALL))
     plain = [word for word in outside if word not in _FILLERS]
-    return Header(text, tuple(words), unit, ("".join(words), key_of(text), "".join(plain)))
+    return Header(text, tuple(words), unit, ("".join(words), key_of(text), "".join(plain)), clock)
 
 
 def is_known(text: str) -> bool:

@@ -1,17 +1,27 @@
 """Stage two: which sheet is which, and the role of each column and row. Stage three sees only a Layout."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from cpload.base.errors import InputError
 from cpload.formats import files
 from cpload.formats.tables.cells import load_sheets
-from cpload.formats.tables.roles.header_row import Chosen, Option, parse_columns
-from cpload.formats.tables.roles.other_sheets import find_arcs, find_beside
-from cpload.formats.tables.roles.routing_columns import find_routing
+from cpload.formats.tables.cells.names import loose
+from cpload.formats.tables.cells.sheet import MAX_SHEET_ROWS, Sheet, shown
+from cpload.formats.tables.roles.arcs import Arcs
+from cpload.formats.tables.roles.choices import SKIPPED_SHEET, Choices, Option, parse_columns
+from cpload.formats.tables.roles.content import SAMPLE, Content
+from cpload.formats.tables.roles.identity import check_part, choose_operation, references_in
+from cpload.formats.tables.roles.link_columns import clear_none_words, find_links
+from cpload.formats.tables.roles.other_sheets import find_beside, sheet_kind
+from cpload.formats.tables.roles.routing_columns import settle_rest
 from cpload.formats.tables.roles.routing_rows import Rows, sort_rows
+from cpload.formats.tables.roles.routing_sheet import find_routing
 from cpload.formats.tables.roles.table import Table
-from cpload.formats.tables.vocabulary import ROLES
+from cpload.formats.tables.roles.ticks import find_matrix, find_tool_ticks, join_tool_sheet
+from cpload.formats.tables.roles.time_columns import settle_times
+from cpload.formats.tables.vocabulary import LINKS
 
 
 @dataclass(frozen=True)
@@ -24,21 +34,85 @@ class Layout:
     notes: list[str]
 
 
-def find_layout(path: Path, data: bytes, precedence: Path | None = None, columns: Option = None) -> Layout:
-    chosen = parse_columns(columns, (*ROLES, "ignore", "sheet", "from", "to"))
-    ends: Chosen = {role: chosen.pop(role) for role in ("from", "to") if role in chosen}
-    title = chosen.pop("sheet", [None])[-1]
-    sheets, notes = load_sheets(path, data)
-    routing = find_routing(sheets, chosen, title)
-    beside = find_beside([sheet for sheet in sheets if sheet is not routing.sheet], ends)
-    arcs = [beside["precedence"]] if "precedence" in beside else []
-    if precedence:
-        with files.blamed(precedence):
-            arcs.append(find_arcs(load_sheets(precedence, files.read_bytes(precedence))[0], ends))
-        arcs[-1].file = str(precedence)
-    if ends and not arcs:
+def find_layout(
+    path: Path,
+    data: bytes,
+    precedence: Path | None = None,
+    columns: Option = None,
+    *,
+    magazines: bool = False,
+) -> Layout:
+    """`magazines` says that the user gave their size, and so expects the routing to have tools."""
+    choices = parse_columns(columns)
+    sheets, notes = load_sheets(path, data, MAX_SHEET_ROWS)
+    kept, choices = _without_ignored(sheets, choices)
+    routing = find_routing(kept, choices)
+    others = [sheet for sheet in kept if sheet.name != routing.sheet.name]
+    kinds = {sheet_kind(sheet): sheet for sheet in others}
+    with files.blamed(precedence or ""):
+        second = load_sheets(precedence, files.read_bytes(precedence))[0] if precedence else []
+
+    content = Content(routing)
+    stated = [*second, *(sheet for sheet in others if sheet_kind(sheet) == "precedence")]
+    choose_operation(
+        routing, content, references_in(c for s in stated for r in s.rows[:SAMPLE] for c in r.cells)
+    )
+    arcs = _find_arcs(routing, content, others, second, precedence)
+    clear_none_words(routing, content)
+    settle_times(routing, content, listed="parts" in kinds)
+    check_part(routing, content, listed="parts" in kinds)
+    find_tool_ticks(routing, content, kinds.get("tools"), magazines=magazines)
+    read = {routing.sheet.name, *(table.sheet.name for table in arcs if not table.file)}
+    for sheet in others:
+        wanted = sheet_kind(sheet) == "tools" or (magazines and not sheet_kind(sheet))
+        if wanted and sheet.name not in read and join_tool_sheet(routing, content, sheet):
+            read.add(sheet.name)
+    settle_rest(routing, content)
+    beside = find_beside([sheet for sheet in others if sheet.name not in read])
+    read.update(table.sheet.name for table in beside.values())
+    unread = [sheet.name for sheet in sheets if sheet.name not in read]
+    return Layout(routing, sort_rows(routing, _mentioned(routing, arcs)), beside, arcs, unread, notes)
+
+
+def _without_ignored(sheets: list[Sheet], choices: Choices) -> tuple[list[Sheet], Choices]:
+    """ignore= may name a sheet, unless a column of another sheet has the same title."""
+    if "ignore" not in choices.columns or len(sheets) < 2:
+        return sheets, choices
+    heads = [(sheet, row) for sheet in sheets for row in sheet.rows[:10]]
+    titles = {loose(shown(c)) for s, row in heads for c in row.cells if loose(shown(c)) != loose(s.name)}
+    named = {loose(sheet.name) for sheet in sheets} - titles
+    ignored = [(role, title) for role, title in choices.pairs if role == "ignore" and loose(title) in named]
+    kept = [sheet for sheet in sheets if loose(sheet.name) not in {loose(title) for _, title in ignored}]
+    pairs = (
+        (SKIPPED_SHEET, title) if (role, title) in ignored else (role, title) for role, title in choices.pairs
+    )
+    return kept or sheets, Choices(tuple(pairs))
+
+
+def _find_arcs(
+    routing: Table, content: Content, others: list[Sheet], second: list[Sheet], path: Path | None
+) -> list[Table]:
+    matrix = find_matrix(routing, content)
+    arcs = [table for table in (matrix, Arcs(routing, content).within(chosen=not path)) if table]
+    if not arcs and not routing.guessed:
+        find_links(routing, content)
+    finder = Arcs(routing, content)
+    arcs += [finder.required([sheet]) for sheet in others if sheet_kind(sheet) == "precedence"]
+    if path:
+        with files.blamed(path):
+            arcs.append(finder.required(sorted(second, key=lambda sheet: sheet_kind(sheet) != "precedence")))
+        arcs[-1].file = str(path)
+    for sheet in others if not routing.under(*LINKS) else ():
+        if not arcs and not sheet_kind(sheet) and not sheet.hidden and (table := finder.optional(sheet)):
+            arcs.append(table)
+    if finder.ends and not arcs:
         problem = "--columns from= and to= name the columns of a table of arcs"
         raise InputError(problem, "Add --precedence FILE.")
-    read = [table.sheet.name for table in (routing, *beside.values())]
-    unread = [sheet.name for sheet in sheets if sheet.name not in read]
-    return Layout(routing, sort_rows(routing), beside, arcs, unread, notes)
+    return arcs
+
+
+def _mentioned(routing: Table, arcs: list[Table]) -> set[str]:
+    """The names that precedence refers to."""
+    tables = [(routing, routing.under(*LINKS)), *((table, table.under("from", "to")) for table in arcs)]
+    texts = {shown(row.at(column)) for table, columns in tables for column in columns for row in table.rows}
+    return {word.strip().strip('"') for word in re.split("[,;]", ";".join(texts))} - {"", "-"}

@@ -1,36 +1,39 @@
 """Find a sheet's header row, and match its headers to roles: as --columns chooses, else by their words."""
 
 import re
-import shlex
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 
-from cpload.base.errors import InputError, show, suggest
+from cpload.formats.tables import vocabulary as known
 from cpload.formats.tables.cells.headers import Header, header, is_known, key_of
 from cpload.formats.tables.cells.sheet import Cell, Figure, Row, Sheet, check_size, shown
+from cpload.formats.tables.roles.choices import Chosen
 from cpload.formats.tables.roles.table import Columns, Table
 
 HEADER_WITHIN = 100  # rows that are not empty
 
-Option = str | Mapping[str, str] | None  # --columns, as typed or from Python
-Chosen = dict[str, list[str]]
-"""The headers that --columns gives each role."""
+_BY_NAME = {role: words for role, words in known.ROLES.items() if role != "time"}
 
 
 def find_table(sheet: Sheet, match: Callable[[list[Header]], Columns], *required: str) -> Table | None:
     """The table under the row that `match` finds most roles in, before the data begin."""
-    best, start = None, 0
+    best: Columns = {}
+    start = 0
     for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
         if best and (index > start + 3 or any(map(_is_number, row.cells))):
             break
         headers = [header(shown(cell)) for cell in row.cells[:1000]]
         columns = match(headers)
-        if columns.keys() >= set(required) and (best is None or len(columns) > len(best.columns)):
-            best, start = Table(sheet, row, headers, columns), index
-    if best:
-        check_size(0, len(best.head.cells))
-        titles = [found.text for found in best.headers]
-        best.rows = [row for row in sheet.rows[start + 1 :] if not _repeats(row, titles)]
-    return best
+        if columns.keys() >= set(required) and (not best or len(columns) > len(best)):
+            best, start = columns, index
+    return table_under(sheet, start, best) if best else None
+
+
+def table_under(sheet: Sheet, index: int, columns: Columns) -> Table:
+    head = sheet.rows[index]
+    check_size(0, len(head.cells))
+    titles = [shown(cell) for cell in head.cells]
+    rows = [row for row in sheet.rows[index + 1 :] if not _repeats(row, titles)]
+    return Table(sheet, head, [*map(header, titles)], columns, rows)
 
 
 def likely_header(sheets: list[Sheet]) -> tuple[list[str], str]:
@@ -49,15 +52,19 @@ def _is_number(cell: Cell) -> bool:
 
 
 def _repeats(row: Row, titles: list[str]) -> bool:
-    return len(titles) > 1 and all(shown(row.at(column)) == title for column, title in enumerate(titles))
+    if len(titles) < 2 or shown(row.at(0)) != titles[0]:
+        return False
+    return all(shown(row.at(column)) == title for column, title in enumerate(titles))
 
 
-def assign(headers: list[Header], roles: Mapping[str, tuple[str, ...]], chosen: Chosen) -> Columns:
+def assign(
+    headers: list[Header], roles: Mapping[str, tuple[str, ...]], chosen: Chosen, lettered: Sheet | None = None
+) -> Columns:
     """The columns of each role: as `chosen`, else by their headers. Empty if a chosen header is absent."""
     columns: Columns = {}
     for role, titles in chosen.items():
         for title in titles:
-            if not (found := headed(headers, title)):
+            if not (found := headed(headers, title, lettered)):
                 return {}
             columns.setdefault(role, []).extend(found)
     taken = {column for found in columns.values() for column in found}
@@ -70,36 +77,51 @@ def assign(headers: list[Header], roles: Mapping[str, tuple[str, ...]], chosen: 
     return columns
 
 
-def headed(headers: list[Header], title: str) -> list[int]:
-    """The columns with this header: exactly, else in any spelling, else without its unit."""
+def headed(headers: list[Header], title: str, lettered: Sheet | None = None) -> list[int]:
+    """The columns with this header: exactly, else in any spelling, else without its unit.
+
+    In a row that is known to be the header of the sheet `lettered`, "column C" is a title too.
+    """
     key = key_of(title)
     return (
         [column for column, found in enumerate(headers) if found.text == title]
         or [column for column, found in enumerate(headers) if key and key == found.keys[1]]
         or [column for column, found in enumerate(headers) if key and key == found.keys[0]]
+        or [column for column, found in enumerate(headers) if found.text == f"column {title.upper()}"]
+        or [column for column in range(len(headers)) if lettered and key == key_of(lettered.upright(column))]
     )
 
 
-def parse_columns(columns: Option, roles: Iterable[str]) -> Chosen:
-    """ROLE=HEADER,... A role may come more than once."""
-    if isinstance(columns, str):
-        entries = re.split(r",(?=\s*\w+\s*=)", columns.strip(" ,")) if columns else []
-        pairs = [entry.partition("=")[::2] for entry in entries]
-    else:
-        pairs = list((columns or {}).items())
-    chosen: Chosen = {}
-    for given, title in pairs:
-        if not str(title).strip():
-            raise InputError(f"--columns has no header for {show(given)}", "Write ROLE=HEADER,ROLE=HEADER.")
-        role = {"predecessor": "predecessors", "after": "predecessors", "tool": "tools"}.get(key_of(given))
-        if (role := role or key_of(given)) not in roles:
-            raise InputError(f"--columns has the unknown role {show(given)}", suggest(given, roles))
-        chosen.setdefault(role, []).append(str(title).strip())
-    return chosen
+def routing_roles(headers: list[Header], chosen: Chosen, lettered: Sheet | None = None) -> Columns:
+    if not (columns := assign(headers, _BY_NAME, chosen, lettered)) and chosen:
+        return {}
+    taken = {column for found in columns.values() for column in found}
+    free = {column: found for column, found in enumerate(headers) if column not in taken}
+    for column, found in free.items():  # "Tool 1", "Tool 2"
+        for role in known.LISTS:
+            if role not in chosen and re.sub(r"(?<=\D)\d+$", "", found.keys[2]) in known.ROLES[role]:
+                columns.setdefault(role, []).append(column)
+    alphabet = sum(len(found.text) == 1 for found in headers) > 4  # where H and S are no units
+    times = [c for c, found in free.items() if found.is_time and not (alphabet and len(found.text) == 1)]
+    products = [c for c, found in free.items() if len(found.words) > 1 and found.words[0] in known.PRODUCTS]
+    if "time" not in columns and (times or len(products) > 1):
+        columns["time"] = times or products
+    return columns
 
 
-def flag(*pairs: tuple[str, str]) -> str:
-    """The --columns that gives these roles these headers, ready to paste into a shell."""
-    text = ",".join(f"{role}={' '.join(title.split())[:60]}" for role, title in pairs)
-    text = "".join(filter(str.isprintable, text))
-    return "--columns " + (shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"')
+def stack(table: Table) -> bool:
+    """Join a second row of headers to the first, as in "Time" over "Basic" and "Deluxe"."""
+    if not table.rows or any(map(_is_number, table.rows[0].cells)):
+        return False
+    above, below = [found.text for found in table.headers], [shown(cell) for cell in table.rows[0].cells]
+    above += [""] * (len(below) - len(above))
+    own = [column for column, text in enumerate(below) if text and text != above[column]]
+    if len(own) < 2 or all(above[column] for column in own) or table.column("operation") in own:
+        return False
+    for column in own:
+        parent = next((above[c] for c in range(column, -1, -1) if above[c] and c in own), "")
+        title, bracket, unit = parent.partition("(")
+        below[column] = f"{title.strip()} {below[column]} {bracket}{unit}".strip()
+    table.headers = [header(below[c] if c in own else title) for c, title in enumerate(above)]
+    del table.rows[0]
+    return True

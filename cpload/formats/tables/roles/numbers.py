@@ -19,6 +19,7 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])\d+)?")
 _CLOCK = re.compile(r"(?:(\d{1,9}):(?=[0-5]?\d:))?(\d{1,9}):([0-5]\d(?:[.,]\d{1,30})?)")
+MINUTES_SECONDS = re.compile(r"""(\d{1,9}) ?(?:min|m|'|′) ?(\d{1,2}(?:[.,]\d{1,9})?) ?(?:sec|s|"|''|″)""")
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
 
 
@@ -28,6 +29,7 @@ class Numbers:
     def __init__(self, table: Table, column: int | None, what: str) -> None:
         self.table, self.column, self.what = table, column, what
         self.unit = table.headers[column].unit if column is not None else ""
+        self.clock = column is not None and table.headers[column].clock
         self.notes: list[str] = []
 
     @cached_property
@@ -55,6 +57,8 @@ class Numbers:
         if (found := self.time(cell)) is None:
             return None
         value, unit = found
+        if isinstance(cell, Figure) and cell.label and not wanted:
+            return value
         if unit == "m:ss" or (":" in unit and not wanted):
             remedy = "Write a plain number, in the unit of the operations' times."
             raise InputError(f"the {self.what} {show(shown(cell))} is ambiguous", remedy)
@@ -67,12 +71,16 @@ class Numbers:
         """A value and its unit: that of the cell, else of the header, else ""."""
         if isinstance(cell, Figure) and cell.unit:
             return exact(cell.value, self.what), cell.unit
+        if isinstance(cell, Figure):
+            return exact(cell.value, self.what), cell.label or self.unit
         unit, text = self.unit, _typed(cell)
         if isinstance(cell, str) and (clock := _CLOCK.fullmatch(text)):
             seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + Fraction(clock[3].replace(",", "."))
             if clock[1]:
                 return seconds, "h:mm:ss"
             return (seconds * 60, "h:mm") if unit == "h" else (seconds, "m:ss")
+        if isinstance(cell, str) and (both := MINUTES_SECONDS.fullmatch(text)):
+            return int(both[1]) * 60 + Fraction(both[2].replace(",", ".")), "m:ss"
         if isinstance(cell, str) and (found := _WITH_UNIT.fullmatch(text)) and found[2].lower() in SECONDS:
             cell, unit = found[1], SECONDS[found[2].lower()]
         value = self.number(cell)

@@ -6,30 +6,19 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from cpload.base.errors import InputError, show
+from cpload.base.values import MAX_OPERATIONS
+from cpload.formats.source import check_count
 from cpload.formats.tables import vocabulary as known
-from cpload.formats.tables.cells.headers import header, words_of
+from cpload.formats.tables.cells.headers import header
 from cpload.formats.tables.cells.names import name_in
 from cpload.formats.tables.cells.sheet import Broken, Row, shown
+from cpload.formats.tables.roles.content import is_nothing
+from cpload.formats.tables.roles.footers import Footers, label_of
+from cpload.formats.tables.roles.labels import is_total, mentions_total
 from cpload.formats.tables.roles.numbers import Numbers
 from cpload.formats.tables.roles.table import Table
 
-_TOTAL = re.compile("|".join(known.TOTALS), re.IGNORECASE)
-_BESIDE_TOTAL = {"time", "times", "work", "content", "task", "tasks", "grand", "sub", "of", "all", "cycle"}
 _ROUNDING = Fraction(1, 200)
-
-
-def mentions_total(text: str) -> bool:
-    """Whether text that is not in quotes has a word such as "total"."""
-    if not _TOTAL.search(text) or text.startswith('"'):
-        return False
-    return not set(words_of(text)).isdisjoint(known.TOTALS)
-
-
-def is_total(text: str) -> bool:
-    """True of "Total" and "Total time (s):", but not of "Total runout check"."""
-    if not mentions_total(text):
-        return False
-    return sum(word not in _BESIDE_TOTAL and word not in known.SECONDS for word in words_of(text)) == 1
 
 
 @dataclass
@@ -44,25 +33,38 @@ class Rows:
     headings: dict[str, Row] = field(default_factory=dict)  # a part's own row, above its operations
 
 
-def sort_rows(table: Table) -> Rows:
+def sort_rows(table: Table, mentioned: set[str]) -> Rows:
+    """`mentioned` are the names that precedence refers to."""
     times = [Numbers(table, column, "time") for column in table.columns["time"]]
-    totals, part = _Totals(table, times[0]), ""
+    footers = Footers(table, mentioned)
+    footer = footers.find()
+    totals, part = _Totals(table, times[0], mentioned, footer), ""
+    if len(table.rows) > MAX_OPERATIONS:
+        check_count(sum(bool(table.text(row, "time")) for row in table.rows if row.number not in footer))
     kept, after_total, previous = totals.operations, False, table.head
-    rows = Rows(times, kept)
+    rows, products = Rows(times, kept), len(times) > 1 and not table.summed
     for row in table.rows:
         name, after_gap, previous = table.text(row, "operation"), row.number > previous.number + 1, row
         blank = _is_bare(table, row) and not any(shown(row.at(column.column)) for column in times)
-        if not any(shown(cell).strip("-=") for cell in row.cells) or (not kept and _take_units(row, times)):
+        if not any(shown(cell).strip("-=:") for cell in row.cells) or (not kept and _take_units(row, times)):
             continue
-        if len(times) > 1 and _label(row).casefold().rstrip(":") in known.ROLES["volume"]:
+        is_aside = row.number in footer or (not name and _is_unused(table, row))
+        is_aside = is_aside or ((after_total or not kept) and footers.is_figure(row))
+        if products and label_of(row).casefold().rstrip(":") in known.ROLES["volume"]:
             rows.volumes = row
+        elif is_aside:
+            rows.skipped.append(row.number)
         elif totals.is_one(row, name):
             rows.skipped.append(row.number)
             after_total = True
         elif blank and not name and table.text(row, "part"):
             part = table.read(row, "part", name_in)
             rows.headings[part] = row
-        elif blank and (not name or _is_remark(name, after_total and not table.text(row, "part"), after_gap)):
+        elif blank and (
+            not name
+            or _is_remark(name, after_gap, after_total and not table.text(row, "part"))
+            or footers.is_heading(row)
+        ):
             rows.skipped.append(row.number)
         else:
             part = table.read(row, "part", name_in) or part
@@ -79,28 +81,27 @@ def sort_rows(table: Table) -> Rows:
 class _Totals:
     """Knows a total by its label and by its sum. The sums are kept only once a row asks for them."""
 
-    def __init__(self, table: Table, times: Numbers) -> None:
-        self.table, self.times = table, times
+    def __init__(self, table: Table, times: Numbers, mentioned: set[str], footer: set[int]) -> None:
+        self.table, self.times, self.mentioned = table, times, mentioned
+        self.last = next((row for row in reversed(table.rows) if row.number not in footer), None)
         self.operations: list[Row] = []
         self.doubtful: Row | None = None  # named like a total, but no sum: fine if no operation follows
         self.counted, self.all, self.run = 0, Fraction(0), Fraction(0)
-        cells = {shown(row.at(column)) for column in table.under(*known.LINKS) for row in table.rows}
-        self.mentioned = {word.strip() for text in cells for word in re.split("[,;]", text)} - {""}
 
     def add(self, row: Row) -> None:
         if self.doubtful:
             raise self._doubt(self.doubtful, "is named like a total, but is not the sum of the rows above it")
-        if row is self.table.rows[-1] and self._is_foreign_total(row):
+        if row is self.last and self._is_foreign_total(row):
             raise self._doubt(row, "has the sum of the rows above it as its time")
         self.operations.append(row)
 
     def is_one(self, row: Row, name: str) -> bool:
-        label = _label(row)
+        label = label_of(row)
         if name in self.mentioned or (name and not mentions_total(name) and not is_total(label)):
             return False
         bare, labelled = _is_bare(self.table, row), any(mentions_total(shown(cell)) for cell in row.cells)
         if not name:
-            uncalculated = isinstance(row.at(self.times.column), Broken) and row is self.table.rows[-1]
+            uncalculated = isinstance(row.at(self.times.column), Broken) and row is self.last
             return bare and (labelled or uncalculated or self._adds_up(row, _ROUNDING))
         named = is_total(name) or is_total(label)
         if (bare or named) and self._adds_up(row, _ROUNDING if named else 0):
@@ -137,7 +138,7 @@ class _Totals:
 
     def _doubt(self, row: Row, problem: str) -> InputError:
         remedy = "If it is a total, delete the row. If not, put its name in double quotes."
-        return self.table.fault(f"{show(_label(row))} {problem}", remedy, row)
+        return self.table.fault(f"{show(label_of(row))} {problem}", remedy, row)
 
 
 def _is_bare(table: Table, row: Row) -> bool:
@@ -145,20 +146,21 @@ def _is_bare(table: Table, row: Row) -> bool:
     return all(shown(row.at(column)) in ("", "-") for column in table.under(*known.LISTS))
 
 
-def _label(row: Row) -> str:
-    return next((text for cell in row.cells if (text := shown(cell))), "")
+def _is_unused(table: Table, row: Row) -> bool:
+    """A form's row whose formulas give 0."""
+    return all(is_nothing(row.at(c)) for c in table.under("time", "part", "description", *known.LISTS))
 
 
 def _take_units(row: Row, times: list[Numbers]) -> bool:
     """A second header row, with units where the times would be."""
     units = [header(shown(row.at(column.column))) for column in times]
-    if not all(found.unit and not found.words for found in units):
+    if not all((found.unit or found.clock) and not found.words for found in units):
         return False
     for column, found in zip(times, units, strict=True):
-        column.unit = found.unit
+        column.unit, column.clock = found.unit, found.clock
     return True
 
 
-def _is_remark(text: str, after_total: bool, after_gap: bool) -> bool:
+def _is_remark(text: str, after_gap: bool, after_total: bool) -> bool:
     prose = ":" in text or len(text.split()) > 3
     return text.startswith(("# ", "//", "```")) or after_total or (after_gap and prose)

@@ -1,13 +1,15 @@
 """A table within a sheet: its header row, the role of each column, and the rows under them."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from cpload.base.errors import InputError, show
-from cpload.formats.tables.cells.headers import Header
+from cpload.formats.tables.cells.headers import Header, key_of
 from cpload.formats.tables.cells.names import name_in
-from cpload.formats.tables.cells.sheet import Row, Sheet, letters, shown
+from cpload.formats.tables.cells.sheet import Row, Sheet, shown
+from cpload.formats.tables.roles.choices import Choices
 
 Columns = dict[str, list[int]]
 """Each role's columns, the likeliest first."""
@@ -23,6 +25,11 @@ class Table:
     columns: Columns
     rows: list[Row] = field(default_factory=list)
     file: str = ""  # if it is not the file being read
+    origin: str = ""  # what a note calls it, if not by its file or sheet
+    choices: Choices = field(default_factory=Choices)
+    notes: list[str] = field(default_factory=list)
+    guessed: bool = False  # it was found by its content
+    summed: bool = False  # its time columns are pieces of one time
 
     def column(self, role: str) -> int | None:
         return self.columns[role][0] if role in self.columns else None
@@ -30,6 +37,33 @@ class Table:
     def under(self, *roles: str) -> list[int]:
         """Every column that has one of these roles."""
         return [column for role in roles for column in self.columns.get(role, ())]
+
+    def give(self, column: int, role: str) -> None:
+        if column not in self.under(role):
+            self.drop(column)
+            self.columns.setdefault(role, []).append(column)
+
+    def drop(self, column: int) -> None:
+        """Leave a column unread."""
+        kept = {role: [other for other in some if other != column] for role, some in self.columns.items()}
+        self.columns = {role: some for role, some in kept.items() if some}
+
+    def promote(self, column: int) -> None:
+        """Make a column the operation. The one that was describes it."""
+        former = self.columns.pop("operation", [])
+        self.give(column, "operation")
+        if former and former[0] != column:
+            self.columns.setdefault("description", former[:1])
+
+    def add_column(self, column: int, title: str, role: str) -> None:
+        self.headers += [Header("", (), "", ("", "", ""))] * (column - len(self.headers))
+        self.headers.append(Header(title, (), "", (title,) * 3))
+        self.give(column, role)
+
+    def untitled(self, column: int) -> Header:
+        """What stands in for a missing header."""
+        title = self.sheet.upright(column)
+        return Header(title, (), "", (key_of(title),) * 3)
 
     def text(self, row: Row, role: str) -> str:
         return shown(row.at(self.column(role)))
@@ -55,8 +89,13 @@ class Table:
             if not (name := self.read(row, column, name_in)).strip():
                 raise self.fault(f"the {role} has no name", "Name it, or delete the row.", row, column)
             if found.setdefault(name, row) is not row:
-                problem = f"duplicate {role} {show(name)}, already on row {found[name].number}"
-                raise self.fault(problem, f"Give each {role} its own name.", row, column)
+                problem = f"duplicate {role} {show(name)}, already on {self.sheet.line(found[name].number)}"
+                remedy = f"Give each {role} its own name."
+                if role == "operation" and not self.under("predecessors", "successors"):
+                    remedy = (
+                        f"{remedy[:-1]}, or let them go by their rows with {self.flag(('numbering', '1'))}"
+                    )
+                raise self.fault(problem, remedy, row, column)
         return found
 
     def fault(
@@ -64,13 +103,28 @@ class Table:
     ) -> InputError:
         return InputError(problem, remedy, self.sheet.place(row or self.head, column), self.file)
 
+    def doubt(self, column: int, role: str, problem: str) -> InputError:
+        remedy = f"Read it with {self.flag((role, column))}, or skip it with {self.flag(('ignore', column))}"
+        return self.fault(f"the column {self.titles([column])} {problem}", remedy, column=column)
+
+    def flag(self, *pairs: tuple[str, int | str]) -> str:
+        """The --columns for these roles and columns. A header that would not paste goes by its letter."""
+
+        def title(column: int) -> str:
+            text = self.headers[column].text
+            twice = sum(found.text == text for found in self.headers) > 1
+            awkward = len(text) > 60 or re.search(r",\s*\w+\s*=|,$|[\0-\x08\x0e-\x1f\x7f-\x9f]", text)
+            return self.sheet.upright(column) if twice or awkward or not key_of(text) else text
+
+        return self.choices.flag(*((role, it if isinstance(it, str) else title(it)) for role, it in pairs))
+
     def unread(self) -> list[int]:
         """The columns that have a header and no role."""
-        used = self.under(*self.columns)
+        used = set(self.under(*self.columns))
         return [column for column, found in enumerate(self.headers) if found.text and column not in used]
 
     def titles(self, columns: Iterable[int]) -> str:
-        return listing(self.headers[column].text or f"column {letters(column)}" for column in columns)
+        return listing(self.headers[column].text or self.sheet.upright(column) for column in columns)
 
     def keep_best(self, roles: Iterable[str]) -> None:
         """One column for each of these roles. Two under the same header leave no way to choose."""

@@ -4,17 +4,21 @@ from cpload.formats.source import Draft
 from cpload.formats.tables.cells.names import Names
 from cpload.formats.tables.roles import Layout
 from cpload.formats.tables.scenario import equipment
+from cpload.formats.tables.scenario.current import Current
 from cpload.formats.tables.scenario.keys import read_settings
 from cpload.formats.tables.scenario.notes import account
 from cpload.formats.tables.scenario.parts import Routing
 
 
-def read_tables(layout: Layout, name: str) -> Draft:
-    """`name` is the scenario's, unless there is a sheet Settings."""
-    routing, beside = Routing(layout), layout.beside
+def read_tables(layout: Layout, name: str, *, unordered: bool = False, numbered: bool = False) -> Draft:
+    """`name` is the scenario's, unless there is a sheet Settings. `numbered`: --stations is given."""
+    routing, beside, current = Routing(layout, unordered), layout.beside, Current(layout)
     stations = equipment.read_stations(beside["stations"], routing.unit) if "stations" in beside else []
+    stations = stations if stations or numbered else current.stations()
     tools = equipment.read_tools(beside["tools"]) if "tools" in beside else equipment.tools_named(layout)
     tool_names = Names("tool", tools, "Add it to the sheet Tools.")
     parts = routing.parts(tool_names, equipment.station_names(stations))
+    plan = current.plan(routing, parts, stations) if current.at else None
     settings = read_settings(beside["settings"], routing.unit) if "settings" in beside else {"name": name}
-    return Draft(stations, parts, settings | {"tools": tools}, account(routing, parts, tools), routing.locate)
+    notes = account(routing, parts, tools) + current.notes
+    return Draft(stations, parts, settings | {"tools": tools}, notes, routing.locate, plan=plan)

@@ -1,6 +1,7 @@
 """The tools and the stations: from their own sheets, or else as the routing names them."""
 
 import re
+from functools import cache
 
 from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_STATIONS
@@ -29,8 +30,9 @@ def read_tools(table: Table) -> dict[str, int]:
 def tools_named(layout: Layout) -> dict[str, int]:
     """Without a sheet of tools, every name in the tools column is a tool of one slot."""
     found: dict[str, str] = {}
+    read = cache(_tools_in)
     for row in layout.rows.operations:
-        for name, exact in layout.routing.listed(row, "tools", _tools_in):
+        for name, exact in layout.routing.listed(row, "tools", read):
             found.setdefault('"' + name if exact else loose(name), name)
     # "drill tap" is two tools if each also stands alone.
     joined = [key for key in found if " " in key and all(loose(word) in found for word in key.split())]

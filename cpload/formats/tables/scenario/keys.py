@@ -1,6 +1,7 @@
 """The keys that the vocabulary lists, each read by what its cell holds. A blank cell leaves the default."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 from cpload.base.errors import show, suggest
@@ -20,7 +21,7 @@ KeyReader = Callable[[Row], dict[str, Any]]
 def key_reader(table: Table, keys: Mapping[str, Key], unit: str, **names: Names) -> KeyReader:
     """From a row to keywords for the model. `names` are the tools and stations that lists may refer to."""
     readers = {
-        name: _cell_reader(key, Numbers(table, table.column(name), name), unit, names)
+        name: cache(_cell_reader(key, Numbers(table, table.column(name), name), unit, names))
         for name, key in keys.items()
         if name in table.columns
     }

@@ -17,21 +17,21 @@ def account(routing: Routing, parts: list[Part], tools: dict[str, int]) -> list[
     operations = count(sum(len(part.operations) for part in parts), "operation")
     where = f" from sheet {show(layout.routing.sheet.name)}" if layout.routing.sheet.name else ""
     read = f"Read {operations} of {count(len(parts), 'part')}{where}"
-    summary = "; ".join(filter(None, [read, routing.time_note, _order(layout, parts)])) + "."
-    notes = [summary, *layout.notes, *_remarks(routing, parts), *_left_out(layout)]
+    summary = "; ".join(filter(None, [read, routing.time_note, _order(routing, parts)])) + "."
+    notes = [summary, *layout.notes, *_remarks(routing, parts), *layout.routing.notes, *_left_out(layout)]
     if tools and "tools" not in layout.beside:
         notes.append(f"Each of the {count(len(tools), 'tool')} takes 1 slot: there is no sheet Tools.")
     return notes
 
 
-def _order(layout: Layout, parts: list[Part]) -> str:
-    table = layout.routing
+def _order(routing: Routing, parts: list[Part]) -> str:
+    layout, table = routing.layout, routing.table
     sources = [f"column {table.titles(table.columns[role])}" for role in LINKS if role in table.columns]
-    sources += [Path(found.file).name or f"sheet {show(found.sheet.name)}" for found in layout.arcs]
+    sources += [t.origin or Path(t.file).name or f"sheet {show(t.sheet.name)}" for t in layout.arcs]
     fixed = sum(part.is_sequence for part in parts)
     links = sum(len(part.arcs) for part in parts if not part.is_sequence)
     if fixed == len(parts):
-        return "no predecessors given, so row order is a fixed sequence"
+        return "no predecessors given, so row order is a fixed sequence (--unordered lifts it)"
     if not fixed and not links:
         return f"no links in {' or '.join(sources) or 'the table'}, so operations may run in any order"
     stated = f"{count(links, 'precedence link')} from {' and '.join(sources) or 'the table'}"
@@ -50,9 +50,15 @@ def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
     ]
     if roles:
         notes.append(f"Columns: {'; '.join(roles)}.")
-    if not routing.has_links and "parts" not in routing.beside:
+    if table.sheet.is_turned:
+        notes.append("The operations run across the sheet, one a column.")
+    if not table.head.number:
+        notes.append("There are no headers, so each column's role is taken from what it holds.")
+    if routing.unordered and any(part.arcs for part in parts):
+        notes.append("--unordered leaves the precedence that the table states as it is.")
+    if not routing.has_links and not routing.unordered and "parts" not in routing.beside:
         notes += _out_of_order(routing)
-    if len(routing.rows.times) > 1:
+    if routing.products > 1:
         volumes = ", ".join(f"{show(part.name)} (volume {float(part.volume):g})" for part in parts[:10])
         end = "..." if parts[10:] else "."
         notes.append(f"Each time column is a part, placed on its own: {volumes}{end}")
@@ -82,8 +88,10 @@ def _left_out(layout: Layout) -> list[str]:
             where = "" if table is layout.routing else f" of sheet {show(table.sheet.name)}"
             items.append(f"column{'s' * (len(unread) > 1)} {table.titles(unread)}{where}")
     if rows := layout.rows.skipped:
-        numbers = ", ".join(map(str, rows[:10])) + ("..." if rows[10:] else "")
-        items.append(f"row{'s' * (len(rows) > 1)} {numbers} (totals or remarks)")
+        word = layout.routing.sheet.line(1).split()[0]
+        numbers = ", ".join(layout.routing.sheet.line(number).split()[1] for number in rows[:10])
+        numbers += "..." if rows[10:] else ""
+        items.append(f"{word}{'s' * (len(rows) > 1)} {numbers} (totals or remarks)")
     if names := layout.unread:
         items.append(f"sheet{'s' * (len(names) > 1)} {listing(names)}")
     return [f"Not read: {'; '.join(items)}."] if items else []

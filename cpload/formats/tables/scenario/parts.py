@@ -10,7 +10,8 @@ from cpload.formats.tables.cells.sheet import Cell, Row
 from cpload.formats.tables.roles import Layout
 from cpload.formats.tables.roles.numbers import Numbers
 from cpload.formats.tables.scenario.keys import KeyReader, key_reader
-from cpload.formats.tables.scenario.precedence import Links, add_arcs
+from cpload.formats.tables.scenario.numbering import by_number, distinct_names
+from cpload.formats.tables.scenario.precedence import Links, add_arcs, dash_in, tell_of_ranges
 from cpload.formats.tables.scenario.times import read_times
 from cpload.formats.tables.vocabulary import GROUPS, LINKS, OPERATION_KEYS, PART_KEYS
 from cpload.model.scenario import Operation, Part
@@ -30,22 +31,30 @@ class Route:
 
 
 class Routing:
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, unordered: bool) -> None:
+        self.unordered = unordered
         self.layout, self.beside, self.rows = layout, layout.beside, layout.rows
         self.table = table = layout.routing
         self.volumes = Numbers(table, table.column("volume"), "volume")
-        check_count(len(self.rows.operations) * len(self.rows.times))
-        named = {part: table.named("operation", rows) for part, rows in self.rows.parts.items()}
+        self.products = 1 if table.summed else len(self.rows.times)
+        check_count(len(self.rows.operations) * self.products)
+        numbers = by_number(layout)
+        named = {
+            part: distinct_names(layout, rows) if numbers else table.named("operation", rows)
+            for part, rows in self.rows.parts.items()
+        }
         self.times, self.unit, self.time_note = read_times(table, self.rows)
-        links = {part: Links(table, rows) for part, rows in named.items()}
+        dash = dash_in(table, numbers.values() or (name for rows in named.values() for name in rows))
+        links = {part: Links(table, rows, numbers, dash) for part, rows in named.items()}
         for found in layout.arcs:
             add_arcs(found, links)
+        tell_of_ranges(table, links.values())
         self.has_links = bool(layout.arcs or table.under(*LINKS))
         self.routes = {route.name: route for route in self._routes(named, links)}
 
     def _routes(self, named: dict[str, dict[str, Row]], links: dict[str, Links]) -> list[Route]:
         table = self.table
-        if len(self.rows.times) == 1:
+        if self.products == 1:
             return [Route(part or self._only_name(), named[part], links[part]) for part in named]
         for role in ("part", "volume"):
             if role in table.columns:
@@ -94,7 +103,10 @@ class Routing:
             value = self.table.read(row, numbers.column, numbers.number)
             if value is not None and (first := route.keys.setdefault("volume", value)) != value:
                 problem = f"part {show(route.name)} has two volumes, {float(first):g} and {float(value):g}"
-                remedy = "Give a part one volume, or skip the column with --columns ignore=HEADER"
+                remedy = "Give a part one volume."
+                if numbers is self.volumes and numbers.column is not None:
+                    flag = self.table.flag(("ignore", numbers.column))
+                    remedy = f"Give a part one volume, or skip the column with {flag}"
                 raise self.table.fault(problem, remedy, row, numbers.column)
 
     def _part(self, route: Route, keys_in: KeyReader) -> Part:
@@ -118,13 +130,13 @@ class Routing:
     def _after(self, route: Route) -> dict[str, list[str]]:
         """Each operation's predecessors. With no entry at all, the rows are a fixed sequence."""
         links = route.links.after
-        if route.sequence:
+        if route.sequence and not self.unordered:
             for table, row in (source for sources in links.values() for source in sources.values()):
                 problem = f"part {show(route.name)} is marked as a fixed sequence, but has predecessors"
                 raise table.fault(problem, "Remove them, or the mark in the sheet Parts.", row)
             return {}
         marks_sequences = "parts" in self.beside and "sequence" in self.beside["parts"].columns
-        if not links and (self.has_links or marks_sequences):
+        if not links and (self.has_links or marks_sequences or self.unordered):
             return {name: [] for name in route.rows}
         return {name: list(before) for name, before in links.items()}
 

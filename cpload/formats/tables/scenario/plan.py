@@ -4,8 +4,8 @@ from cpload.base.errors import show
 from cpload.formats.cells import unguard
 from cpload.formats.tables.cells.names import Names, name_in
 from cpload.formats.tables.cells.sheet import Cell, Row, Sheet
+from cpload.formats.tables.roles.labels import is_total
 from cpload.formats.tables.roles.other_sheets import find_plan
-from cpload.formats.tables.roles.routing_rows import is_total
 from cpload.formats.tables.scenario.equipment import station_names
 from cpload.formats.tables.vocabulary import PLAN
 from cpload.model.scenario import Key, Scenario

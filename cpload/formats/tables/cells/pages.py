@@ -1,0 +1,112 @@
+"""A workbook's sheets as they are stored, and from those the sheets that a person sees."""
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cpload.base.errors import show
+from cpload.base.words import count
+from cpload.formats.tables.cells.sheet import Broken, Cell, Figure, Row, Sheet, Spot, letters, shown
+
+DAMAGED = "the file is damaged, or is not a workbook", "Use .xlsx or .csv, saved by a spreadsheet program."
+UNCALCULATED = Broken(
+    "=...",
+    "the cell holds a formula that was never calculated",
+    "Recalculate all formulas (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save.",
+)
+
+_SAMPLE = 500  # formulas with a stored value that are checked on a sheet before the rest are trusted
+
+
+class Formula(NamedTuple):
+    text: str
+    style: str  # the cell's number format
+
+
+@dataclass
+class Page:
+    """`merged` are (top left, bottom right). A formula without a stored value is UNCALCULATED in `rows`."""
+
+    name: str
+    hidden: bool = False
+    rows: dict[int, list[Cell]] = field(default_factory=dict)
+    formulas: dict[Spot, Formula] = field(default_factory=dict)
+    merged: list[tuple[Spot, Spot]] = field(default_factory=list)
+    zeros: set[Spot] = field(default_factory=set)
+    rounded: bool = False  # its program calculates with numbers as they are shown
+
+    def at(self, spot: Spot) -> Cell:
+        cells = self.rows.get(spot[0], ())
+        return cells[spot[1]] if spot[1] < len(cells) else ""
+
+
+def settle(pages: list[Page]) -> tuple[list[Sheet], list[str]]:
+    notes = _recalculate(pages) if any(page.formulas for page in pages) else []
+    return [_sheet(page) for page in pages], notes
+
+
+def is_zero(cell: Cell) -> bool:
+    return isinstance(cell, Figure) and not cell.value
+
+
+def _recalculate(pages: list[Page]) -> list[str]:
+    """A formula counts as what it gives. Once one stored 0 is proven stale, no other is believed."""
+    from cpload.formats.tables.cells.formulas import Calculator
+
+    calculator, changes, stale = Calculator(pages), list[tuple[Page, Spot, Cell]](), False
+    for page in pages:
+        agreed, before = 0, len(changes)
+        for spot in page.formulas:
+            stored = page.at(spot)
+            if stored is not UNCALCULATED and not is_zero(stored):
+                trusted = page.rounded or (agreed > _SAMPLE and len(changes) == before)
+                if trusted or not isinstance(stored, Figure):
+                    continue
+            if (fresh := calculator.cell(page, spot)) is None:
+                page.zeros.update([spot] if is_zero(stored) else [])
+            elif _differs(stored, fresh):
+                changes.append((page, spot, fresh))
+                stale = stale or is_zero(stored)
+            else:
+                agreed += 1
+    for page, (number, column), fresh in changes:
+        page.rows[number][column] = fresh
+    for page in pages if stale else ():
+        for number, column in page.zeros:
+            page.rows[number][column] = UNCALCULATED
+    if not changes:
+        return []
+    page, (number, column), fresh = changes[0]
+    example = f"cell {letters(column)}{number} of sheet {show(page.name)} gives {show(shown(fresh))}"
+    return [
+        f"Calculated {count(len(changes), 'formula')} whose stored value was missing or stale: {example}."
+    ]
+
+
+def _differs(stored: Cell, fresh: Cell) -> bool:
+    if isinstance(stored, Figure) and isinstance(fresh, Figure):
+        rounding = 0.001 if stored.unit else 1e-9  # a time cell is kept to the millisecond
+        return abs(float(stored.value) - float(fresh.value)) > rounding + abs(float(fresh.value)) * 1e-6
+    return stored is UNCALCULATED or is_zero(stored)
+
+
+def _sheet(page: Page) -> Sheet:
+    """A cell merged downwards holds for every row that it spans. What it means across depends on roles."""
+    rows = []
+    for number, cells in page.rows.items():
+        while cells and cells[-1] == "":
+            cells.pop()
+        if any(map(shown, cells)):
+            rows.append(Row(number, cells))
+    sheet, numbers = (
+        Sheet(rows, name=page.name, hidden=page.hidden, zeros=page.zeros),
+        [r.number for r in rows],
+    )
+    for (top, left), (bottom, right) in page.merged:
+        spanned = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        if spanned and spanned[0].number == top and (value := spanned[0].at(left)) != "":
+            for row in spanned:
+                row.put(left, value)
+                if right > left:
+                    sheet.spans.setdefault(row.number, {})[left] = right
+    return sheet

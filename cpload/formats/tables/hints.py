@@ -1,0 +1,79 @@
+"""Words that tip the balance where the content of a column or a row leaves a choice.
+
+Unlike those of the `vocabulary`, none of these gives a role by itself.
+"""
+
+from cpload.formats.tables.vocabulary import OTHER_TIMES, ROLES, words
+
+TIME = ROLES["time"] + words(
+    "tm dur stdtime waktu durasi czas cas tid tijd duur aika kesto ido timp время длительность 时间 "
+    "時間 工时 工数 시간"
+)
+NO_TIME = OTHER_TIMES + words(
+    "cost costs price wage rate weight kg mm cm length qty quantity count operators workers manpower "
+    "persons rating percent priority rank level year target capacity batch lot scrap rpw rustzeit kosten "
+    "preis gewicht anzahl costo precio peso cantidad preparacion hazirlik maliyet cout prix poids"
+)
+BEFORE = ROLES["predecessors"] + words(
+    "prec prev prior requires depends vorher anterior anteriores onceki pendahulu poprzednik "
+    "voorganger предшественники предшествующие 紧前 前置 先行 선행"
+)
+AFTER = ROLES["successors"] + words(
+    "following subsequent sucesor successeur siguiente sonraki последующие 紧后 後続 후행"
+)
+FROM = words("from source src first earlier tail parent von de desde da dari van od")
+TO = words("to target dst dest second later head child nach zu hasta vers para ke naar do")
+NO_LINK = words(
+    "with same not parallel incompatible conflict exclude excludes linked alternative replaces copy"
+)
+
+# Words beside "time" that tell what several time columns are.
+PIECES = words("va nva nnva bva enva rnva sva value valueadded nonvalue waste muda")
+NEGATIONS = words("n non not no nicht sin sans nao senza")
+ACTIVITIES = words(
+    "inspection inspect check test assembly pick place fetch reach wash weld prep preparation main "
+    "auxiliary internal external direct indirect fixed variable operator worker robot hand man necessary "
+    "periodic haupt neben hauptzeit nebenzeit maschine maschinen manuell maquina manuel makine"
+)
+ALTERNATIVES = words(
+    "before after current proposed present future improved revised original initial final today best worst "
+    "optimistic pessimistic likely expected fast slow low high trial obs observation sample reading shift "
+    "ist soll alt neu vorher nachher antes despues depois propuesto avant apres once sonra mevcut prima "
+    "dopo"
+)
+EDITIONS = words(
+    "product model variant part type standard deluxe basic premium luxury economy sport pro plus lite mini "
+    "maxi small medium large big compact xs xl xxl modell modelo modele modello produkt producto variante "
+    "typ tipo"
+)
+
+TOOL = ROLES["tools"] + words(
+    "jig fixture die drill mill tap reamer herramienta outil utensile ferramenta alat narzedzie "
+    "инструмент 刀具 工具"
+)
+_TICKS = "1 1.0 x × ✓ ✔ ✔️ √ ☑ ✅ ● • ○ 〇 ■ * + v y j"
+_YES = "true wahr vrai yes ja si sí sì sim oui evet var tak ya да 是"
+_NO = ". ☐ n false falsch faux nein non não hayır nie tidak нет 否"
+TICKS, NO_TICKS = {*_TICKS.split(), *_YES.split()}, set(_NO.split())
+STEPS = words("step seq sequence schritt paso etape passo adim sira")
+
+# Labels under a table. FIGURES are no operations wherever they stand; the others might be, as in "Output".
+FIGURES = words(
+    "takt tact takttime taktzeit cycletime pitchtime taktsuresi cevrimsuresi zykluszeit "
+    "tiempodeciclo tempodeciclo tempsdecycle tempociclo waktusiklus cadence такт 节拍 タクト "
+    "efficiency effizienz eficiencia verimlilik availabletime timeavailable workingtime "
+    "shiftlength idletime balancedelay demand demanda bedarf talep "
+    "numberof|noof+stations|workstations|operators "
+    "prepared|checked|approved|verified|reviewed|issued|signed+by signature"
+)
+LABELS = words(
+    "target output date shift shifts operators manpower stations workstations workers bottleneck capacity "
+    "production hours pitch rate ct revision rev note notes remarks min max minimum maximum datum fecha"
+)
+LAST_STEPS = words(
+    "final end finish inspection inspect test check qc pack packing packaging wash ship unload"
+)
+BESIDE_LABELS = words(
+    "time times line per day daily hour week of the no required desired planned actual theoretical customer "
+    "balance balancing unit units pcs piece pc de tiempo temps tempo in net"
+)

@@ -1,0 +1,157 @@
+"""The rows under a routing that are no operations: the takt, the sign-off, and a form's unused rows."""
+
+import re
+
+from cpload.base.errors import show
+from cpload.formats.tables import hints
+from cpload.formats.tables.cells.headers import words_of
+from cpload.formats.tables.cells.names import Names, loose
+from cpload.formats.tables.cells.sheet import Row, shown
+from cpload.formats.tables.roles.content import Content, amount, is_nothing
+from cpload.formats.tables.roles.labels import is_figure, is_total, may_be_figure
+from cpload.formats.tables.roles.table import Table
+from cpload.formats.tables.vocabulary import LINKS, LISTS
+
+LONGEST = 40  # rows of a footer, besides unused ones
+BLOCK = 6  # rows that a label such as "Takt" takes with it, where their own names do not tell
+
+
+def label_of(row: Row) -> str:
+    return next((text for cell in row.cells if (text := shown(cell))), "")
+
+
+class Footers:
+    """`mentioned` are the names that precedence refers to. Such a row is always an operation."""
+
+    def __init__(self, table: Table, mentioned: set[str]) -> None:
+        self.table, self.mentioned, self.content = table, mentioned, Content(table)
+        key = table.columns["operation"][0]
+        names = self.content.filled(key)
+        self.coded = sum(map(_is_code, names)) >= max(2, 0.6 * len(names))  # as opposed to named in words
+        self.coded &= all(map(_is_code, names[: len(names) // 2]))
+        others = [*table.unread(), *table.under("description")]
+        half = self.content.rows[: max(3, len(self.content.rows) * 2 // 3)]
+        self.usual = [column for column in others if all(shown(row.at(column)) for row in half)]
+        texts = ([shown(row.at(column)) for row in half] for column in self.usual)
+        self.described = any(sum(not _is_code(text) for text in set(some)) * 2 > len(some) for some in texts)
+
+    def find(self) -> set[int]:
+        """The numbers of the footer's rows."""
+        rows, tail, unused = self.table.rows, list[int](), set()
+        for index in range(len(rows) - 1, 0, -1):
+            if self._is_unused(rows[index]) and all(self._is_aside(rows[later]) for later in tail):
+                unused.add(rows[index].number)
+            elif len(tail) < LONGEST and self._is_loose(rows[index]):
+                tail.insert(0, index)
+            else:
+                break
+        opening = [self._opens(index) for index in tail]
+        for start, index in enumerate(tail):
+            silent = opening[start:].count(False)
+            sure = is_figure(self._name(rows[index])) or (self.mentioned and self._follows_total(index))
+            if (opening[start] or sure) and (self.coded or not silent or (sure and silent <= BLOCK)):
+                self._tell([rows[later] for later in tail[start:]])
+                return unused | {rows[later].number for later in tail[start:]}
+        if self.coded and (named := [rows[i] for i in tail if not self._is_aside(rows[i])]):
+            name, place = show(self._name(named[0])), self.table.sheet.line(named[0].number)
+            self.table.notes.append(
+                f"{name} on {place} is read as an operation. If it is a footer, delete it."
+            )
+        return unused
+
+    def is_figure(self, row: Row) -> bool:
+        """As a takt is, also above the operations or between two parts."""
+        return is_figure(self._name(row)) and self._is_loose(row)
+
+    def is_heading(self, row: Row) -> bool:
+        """A title between the operations: one cell, which is nothing like an operation's."""
+        texts = {text for cell in row.cells if (text := shown(cell))}
+        if len(texts) > 1 or not texts.isdisjoint(self.mentioned) or _is_code(label_of(row)):
+            return False
+        spans = self.table.sheet.spans.get(row.number, {}).items()
+        across = any(left <= column <= right for left, right in spans for column in self.table.under("time"))
+        return across or self.coded or any(map(self.content.counts, self.usual))
+
+    def _name(self, row: Row) -> str:
+        return self.table.text(row, "operation") or label_of(row)
+
+    def _time(self, row: Row) -> float | None:
+        times = (amount(row.at(column)) for column in self.table.under("time"))
+        return max((time for time in times if time is not None), default=None)
+
+    def _is_unused(self, row: Row) -> bool:
+        """No time, and no more than a printed number where the name would be."""
+        name = self.table.text(row, "operation")
+        own_zero = name == "0" and any(shown(row.at(c)) == "0" for c in self.table.under(*LINKS))
+        if (name in self.mentioned and not own_zero) or not all(
+            is_nothing(row.at(c)) for c in self.table.under("time", *LISTS)
+        ):
+            return False
+        if not name:
+            return not self.table.text(row, "part")
+        printed = self.coded and _is_code(name) and self.described and not self.table.text(row, "part")
+        return (is_nothing(name) or printed) and all(is_nothing(row.at(c)) for c in self.usual)
+
+    def _is_aside(self, row: Row) -> bool:
+        name = self._name(row)
+        return (
+            not self.table.text(row, "operation") or not self._time(row) or is_total(name) or is_figure(name)
+        )
+
+    def _is_loose(self, row: Row) -> bool:
+        """Whether nothing ties a row to the operations above it."""
+        table, name = self.table, self.table.text(row, "operation")
+        if name.startswith('"') or (name and (loose(name) in self.mentioned or name in self.mentioned)):
+            return False
+        if is_total(label_of(row)) or is_total(name):
+            return True
+        if (name and table.text(row, "part")) or (self.coded and _is_code(name) and not may_be_figure(name)):
+            return False
+        names: Names = self.content.names(table.columns["operation"][0])[0]
+        if any(names.maybe(row.at(column)) for column in table.under(*LINKS)):
+            return is_figure(self._name(row))
+        equipped = not all(is_nothing(row.at(c)) for c in table.under(*LISTS) if c not in table.under(*LINKS))
+        return not equipped or not self._time(row) or is_figure(self._name(row))
+
+    def _follows_total(self, index: int) -> bool:
+        above = [row for row in self.table.rows[max(0, index - LONGEST) : index] if self._time(row)]
+        return bool(above) and (is_total(self._name(above[-1])) or is_total(label_of(above[-1])))
+
+    def _opens(self, index: int) -> bool:
+        """Whether a loose row shows by itself that it is no operation."""
+        row, above = self.table.rows[index], self.table.rows[index - 1]
+        name, time, named = self._name(row), self._time(row), self.table.text(row, "operation")
+        if is_figure(name) or is_total(name) or re.search(r"[:=]$|__|\.{4}", name):
+            return True
+        gap, total = row.number > above.number + 1, self._follows_total(index)
+        unlike = self.coded and not _is_code(name)
+        emptier = bool(self.usual) and not any(shown(row.at(column)) for column in self.usual)
+        if time is None:
+            return not named or gap or total or unlike or ":" in name
+        if not named:
+            return total or may_be_figure(name) or (gap and amount(name) is None)
+        if may_be_figure(name) and (gap or total or unlike or emptier or " " in name):
+            return True
+        # A takt is at least as long as the longest operation.
+        long = time >= max(
+            (self._time(r) or 0 for r in self.content.rows if r.number < row.number), default=0
+        )
+        if unlike:
+            worklike = not set(words_of(name)).isdisjoint(hints.LAST_STEPS)
+            return total or (not worklike and (gap or emptier or (long and index > 2)))
+        return long and ((gap and bool(self.mentioned or total)) or (emptier and len(self.content.rows) > 3))
+
+    def _tell(self, rows: list[Row]) -> None:
+        named = [row for row in rows if self.table.text(row, "operation") and self._time(row)]
+        if names := dict.fromkeys(show(name) for row in named if not is_total(name := self._name(row))):
+            self.table.notes.append(
+                f"Taken as a footer: {', '.join(list(names)[:5])}. "
+                "To keep such a row as an operation, put its name in double quotes."
+            )
+
+
+def _is_code(name: str) -> bool:
+    """As 10, OP-20, 3a and B are."""
+    return bool(
+        re.fullmatch(r"[A-Za-z]{1,2}|[^\W\d]{0,9}[\s._#-]?\d[\w./)-]{0,12}|\w{1,5}-\w{1,5}-?\d+", name)
+    )

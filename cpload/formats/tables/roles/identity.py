@@ -1,0 +1,146 @@
+"""Which column identifies the operations, and whether a part column holds products or components."""
+
+import re
+from collections.abc import Iterable
+from itertools import filterfalse
+
+from cpload.formats.tables import hints
+from cpload.formats.tables import vocabulary as known
+from cpload.formats.tables.cells.names import items_in, loose
+from cpload.formats.tables.cells.sheet import Broken, Cell, shown
+from cpload.formats.tables.roles.content import SAMPLE, WIDEST, Content, amount, is_labelled, is_nothing
+from cpload.formats.tables.roles.labels import mentions_total
+from cpload.formats.tables.roles.link_columns import keys_of
+from cpload.formats.tables.roles.table import Table
+
+
+def references_in(cells: Iterable[Cell], joints: str = r"[\s()<>→–-]+") -> set[str]:
+    """All that these cells might be naming, loosely. By default that includes the halves of pairs."""
+    items = {item for cell in set(cells) if not isinstance(cell, Broken) for item, _ in items_in(cell)}
+    words = {word for item in items for word in (item, *item.split(), *re.split(joints, item))}
+    return {loose(word) for word in words if not is_nothing(word)}
+
+
+def choose_operation(table: Table, content: Content, elsewhere: set[str]) -> None:
+    """The operation is the column that the links name, here or `elsewhere`. Another describes it."""
+    cells = (row.at(column) for column in table.under(*known.LINKS) for row in table.rows[: SAMPLE * 5])
+    links = references_in(cells, r"\s+")
+    if len(table.under("operation")) > 1:
+        _among_known(table, links)
+    if "operation" in table.choices.columns:
+        return
+    key = table.column("operation")
+    if references := links | elsewhere:
+
+        def hits(column: int) -> int:
+            return len(references.intersection(map(loose, content.filled(column))))
+
+        best = max(keys_of(table, content), key=hits, default=None)
+        if best is not None and hits(best) > 2 * (0 if key is None else hits(key)):
+            unsorted = (
+                key is not None and len(table.rows) > SAMPLE and references & set(content.names(key)[1])
+            )
+            if not unsorted:
+                return table.promote(best)
+        if key is not None and hits(key):
+            return _find_part(table, content, key, None)
+    if key is None:
+        return _number_rows(table)
+    serial = next((c for c in table.unread()[:WIDEST] if content.counts(c) and not _is_time(table, c)), None)
+    _find_part(table, content, key, serial)
+    if serial is not None and not content.is_numeric(key) and _repeats(table, key):
+        table.notes.append(f"Some names repeat, so the operations go by {table.titles([serial])}.")
+        table.promote(serial)
+
+
+def _is_time(table: Table, column: int) -> bool:
+    return table.headers[column].mentions(hints.TIME)
+
+
+def _among_known(table: Table, links: set[str]) -> None:
+    """Of "No.", "Task" and "Name"."""
+    candidates = table.columns["operation"]
+
+    def merit(column: int) -> tuple[int, bool]:
+        names = [loose(text) for row in table.rows if (text := shown(row.at(column)))]
+        is_name = table.headers[column].rank(known.OPERATION_NAMES) is not None
+        worded = not any(letter.isdigit() for name in names for letter in name)
+        repeats = len(set(names)) < len(names) and worded and "part" not in table.columns
+        return len(links.intersection(names)), bool(names) and not is_name and not repeats
+
+    best = max(candidates, key=merit)
+    if sum(table.headers[column].keys == table.headers[best].keys for column in candidates) > 1:
+        raise table.fault(f"two columns are headed {table.titles([best])}", "Rename or delete one.")
+    table.columns["operation"] = [best]
+    others = [c for c in candidates if c != best and table.headers[c].rank(known.COUNTERS) is None]
+    if others:
+        table.columns.setdefault("description", others[-1:])
+
+
+def _repeats(table: Table, key: int) -> bool:
+    """Whether two rows of one part, each with a time, have the same name."""
+    seen, part, time = set(), "", table.column("time")
+    for row in table.rows:
+        part, name = table.text(row, "part") or part, shown(row.at(key))
+        if (part, name) in seen and name and amount(row.at(time)) and not mentions_total(name):
+            return True
+        seen.add((part, name))
+    return False
+
+
+def _find_part(table: Table, content: Content, key: int, serial: int | None) -> None:
+    """Names that start again in each run of some column make that column the part."""
+    names = content.filled(key)
+    if "part" in table.columns or len(set(names)) > 0.7 * len(names):
+        return
+    for column in table.unread()[:WIDEST]:
+        if content.is_grouped(column) and content.is_distinct(key, column):
+            table.give(column, "part")
+            note = f"The names start again for each {table.titles([column])}, so it is read as the part."
+            if serial is not None:
+                note += f" For one part, type {table.flag(('operation', serial))}"
+            return table.notes.append(note)
+
+
+def _number_rows(table: Table) -> None:
+    """With no names at all, each row that has a time is known by its position."""
+    column = max(len(table.headers), *(len(row.cells) for row in table.rows))
+    times = table.under("time")
+    rows = [row for row in table.rows if any(amount(row.at(c)) is not None for c in times)]
+    for number, row in enumerate(filterfalse(is_labelled, rows), 1):
+        row.put(column, str(number))
+    table.add_column(column, "position", "operation")
+
+
+def check_part(table: Table, content: Content, *, listed: bool) -> None:
+    """A part number beside each step of one sequence is the component fitted there. `listed`: on a sheet."""
+    part, key = table.column("part"), table.columns["operation"][0]
+    if part is None or "part" in table.choices.columns or listed or not content.is_distinct(key):
+        return
+    values, rows = content.filled(part), len(content.rows)
+    if len(set(values)) < 2:
+        return
+    beside = part > key and not table.headers[part].has(("product", "model", "produkt", "urun"))
+    scattered = len(set(values)) * 2 > len(values) and len(values) * 2 > rows
+    names, parts = content.names(key)[0], dict(zip(content.texts(key), content.texts(part), strict=True))
+    crossing = any(
+        own and parts.get(name) not in (own, "", None)
+        for row in content.rows
+        for column in table.under(*known.LINKS)
+        for own in [shown(row.at(part))]
+        for name in names.maybe(row.at(column)) or ()
+    )
+    stepwise = table.headers[key].has(hints.STEPS) or len(values) < rows
+    title, skipped = table.titles([part]), [("ignore", c) for c in (part, *table.under("volume"))]
+    impossible = crossing or not content.texts(part)[0]
+    if beside and (impossible or (scattered and stepwise and rows > 3)):
+        note = f"{table.titles(c for _, c in skipped)} is skipped as the component of each step."
+        undo = "" if impossible else f" If it names products, type {table.flag(('part', part))}"
+        table.notes.append(note + undo)
+        for _, column in skipped:
+            table.give(column, "ignore")
+    elif beside or scattered or ("volume" not in table.columns and content.counts(key)):
+        table.notes.append(
+            f"Each {title} is a product with its own routing. "
+            f"If it is the component that a step fits, type {table.flag(*skipped)}"
+        )

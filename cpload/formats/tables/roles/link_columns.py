@@ -1,0 +1,105 @@
+"""Precedence under a header that is not a known one: the column that names other rows."""
+
+from cpload.base.errors import show
+from cpload.formats.tables import hints
+from cpload.formats.tables.cells.sheet import shown
+from cpload.formats.tables.roles.content import WIDEST, Content, References, is_nothing
+from cpload.formats.tables.roles.table import Table
+from cpload.formats.tables.vocabulary import LINKS, words
+
+_ABOUT_OTHERS = words(
+    "number count total num qty station stations workstation machine tool part operator shift"
+)
+
+
+def keys_of(table: Table, content: Content) -> list[int]:
+    """The columns that differ on every row of a part."""
+    columns = sorted([*table.under("operation", "description"), *table.unread()[:WIDEST]])
+    groups: list[int | None] = [*table.under("part")[:1]] or [
+        None,
+        *filter(content.is_grouped, table.unread()[:4]),
+    ]
+    return [c for c in columns if any(content.is_distinct(c, group) for group in groups if group != c)]
+
+
+def find_links(table: Table, content: Content) -> None:
+    """Give the role to each such column, and the role of the operation to the column that they name."""
+    if table.under(*LINKS) or not (free := table.unread()[:WIDEST]):
+        return
+    fixed = "operation" in table.choices.columns
+    keys = table.under("operation") + ([] if fixed else keys_of(table, content))
+    for key in list(dict.fromkeys(keys))[:6]:
+        found = {c: refs for c in free if c != key and _refers(table, c, refs := content.references(c, key))}
+        for column, refs in sorted(found.items(), key=lambda item: not _hinted(table, item[0])):
+            _weigh(table, content, column, key, refs)
+        if table.under(*LINKS):
+            return
+    for column in free:  # row numbers, pairs, or a slip that reading them will point at
+        found_header = table.headers[column]
+        if (role := _hinted(table, column)) and found_header.resembles(hints.BEFORE + hints.AFTER):
+            long = len(found_header.keys[0]) > 8 and not found_header.has(("previous", "following"))
+            if long or (table.guessed and any(map(is_nothing, content.texts(column)))):
+                table.give(column, role)
+
+
+def clear_none_words(table: Table, content: Content) -> None:
+    for role, end in zip(LINKS, (0, -1), strict=True):
+        for column in table.under(role):
+            if word := content.none_word(column, table.columns["operation"][0], end):
+                table.notes.append(f"{show(word)} under {table.titles([column])} is read as none.")
+                for row in table.rows:
+                    if shown(row.at(column)) == word:
+                        row.put(column, "")
+
+
+def _hinted(table: Table, column: int) -> str:
+    found = table.headers[column]
+    before, after = found.mentions(hints.BEFORE), found.mentions(hints.AFTER)
+    if before == after or found.has(_ABOUT_OTHERS) or found.is_time:
+        return ""
+    return "predecessors" if before else "successors"
+
+
+def _are_small(refs: References) -> bool:
+    """Digits and letters may be counts or grades, which only happen to be names of operations too."""
+    return all(len(name) == 1 for name in refs.targets)
+
+
+def _refers(table: Table, column: int, refs: References) -> bool:
+    """Some operation has no link, and none names itself. Slips do not hide a clear column."""
+    clear = refs.several or bool(_hinted(table, column)) or not _are_small(refs)
+    slips = refs.linked // 2 if clear and refs.own < 2 and not (refs.earlier and refs.later) else 0
+    return 0 < refs.linked < refs.rows - refs.failed and refs.failed + refs.own <= slips
+
+
+def _weigh(table: Table, content: Content, column: int, key: int, refs: References) -> None:
+    hinted, one_way = _hinted(table, column), not (refs.earlier and refs.later)
+    role = hinted or ("successors" if refs.later > refs.earlier else "predecessors")
+    if not hinted and content.is_ticked(column) and refs.targets <= {"1"}:
+        return
+    if table.under(*LINKS) and (not one_way or table.headers[column].has(hints.NO_LINK)):
+        return
+    dense = refs.linked > max(1, refs.rows / 3)
+    small = _are_small(refs)
+    varied = refs.linked * 2 > refs.rows and len(refs.targets) * 2 >= refs.linked
+    telling = (
+        (refs.several and refs.linked > 1) or (dense and (varied or not small)) or bool(table.under(*LINKS))
+    )
+    title, reading = table.titles([column]), table.flag((role, column))
+    other = table.headers[column].has((*hints.NO_LINK, *hints.NO_TIME))
+    if hinted or (telling and one_way and not other):
+        table.give(column, role)
+        if key not in table.under("operation"):
+            table.promote(key)
+        if not hinted:
+            opposite = next(link for link in LINKS if link != role)
+            table.notes.append(
+                f"{title} names {'later' if refs.later else 'earlier'} operations, so it is read as {role}. "
+                f"Otherwise type {table.flag((opposite, column))} or {table.flag(('ignore', column))}"
+            )
+    elif key not in table.under("operation")[:1] and not table.guessed:
+        return
+    elif dense and not refs.failed and not refs.own:
+        raise table.doubt(column, role, f"looks like {role}, but its header is not a known one")
+    elif not small:
+        table.notes.append(f"{title} names other operations. If they are {role}, type {reading}")

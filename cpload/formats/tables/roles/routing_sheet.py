@@ -1,0 +1,141 @@
+"""Find the routing among the sheets: by its headers, else by what looks most like one."""
+
+from dataclasses import dataclass, field
+
+from cpload.base.errors import InputError, show, suggest
+from cpload.formats.tables import vocabulary as known
+from cpload.formats.tables.cells.headers import header
+from cpload.formats.tables.cells.names import loose
+from cpload.formats.tables.cells.sheet import Row, Sheet, shown
+from cpload.formats.tables.roles.choices import Choices
+from cpload.formats.tables.roles.content import WIDEST, Content
+from cpload.formats.tables.roles.guess import guess_table, locate, runs_across
+from cpload.formats.tables.roles.header_row import find_table, headed, routing_roles, stack
+from cpload.formats.tables.roles.other_sheets import sheet_kind
+from cpload.formats.tables.roles.table import Table, listing
+from cpload.formats.tables.roles.time_columns import undecided
+
+_PLAN_SHEETS = {"Summary", "Assignment", "Stations", "Tools"}  # as `solve --out` writes them
+
+
+def find_routing(sheets: list[Sheet], choices: Choices) -> Table:
+    if title := choices.last("sheet"):
+        names = [sheet.name for sheet in sheets if sheet.name]
+        if not (sheets := [sheet for sheet in sheets if loose(sheet.name) == loose(title)]):
+            raise InputError(f"there is no sheet {show(title)}", suggest(title, names, "Leave sheet= out."))
+    tables = [table for sheet in sheets if (table := _by_headers(sheet, choices))]
+    if not tables:
+        return _by_content(sheets, choices)
+    best = max(_claim(table.sheet) for table in tables)
+    table = _only([table for table in tables if _claim(table.sheet) == best])
+    if table.sheet.name == "Assignment" and {sheet.name for sheet in sheets} >= _PLAN_SHEETS:
+        raise InputError("this is a plan, not a scenario", "Name the scenario's file first.")
+    for sheet in sheets if sheet_kind(table.sheet) != "routing" else ():
+        larger = len(sheet.rows) > len(table.sheet.rows) and not sheet.hidden and not sheet_kind(sheet)
+        if larger and sheet.name != table.sheet.name and (_guess(sheet, Choices())).is_routing:
+            flag = Choices().flag(("sheet", sheet.name))
+            table.notes.append(f"Sheet {show(sheet.name)} is longer. If it is the routing, type {flag}")
+    return table
+
+
+def _claim(sheet: Sheet) -> tuple[bool, bool, bool]:
+    kind = sheet_kind(sheet)
+    return not sheet.hidden, kind == "routing", not kind
+
+
+def _only(tables: list[Table]) -> Table:
+    if len(tables) > 1:
+        flag = tables[0].flag(("sheet", tables[0].sheet.name))
+        raise InputError(
+            f"the sheets {listing(table.sheet.name for table in tables)} each hold a routing",
+            f"Choose one with {flag}, or join them with a part column.",
+        )
+    return tables[0]
+
+
+def _by_headers(sheet: Sheet, choices: Choices) -> Table | None:
+    if table := find_table(sheet, lambda row: routing_roles(row, choices.columns), "operation", "time"):
+        table.choices = choices
+        if stack(table):
+            table.columns = routing_roles(table.headers, choices.columns)
+    return table if table and table.columns.keys() >= {"operation", "time"} else None
+
+
+@dataclass
+class _Guess:
+    table: Table
+    times: list[int] = field(default_factory=list)  # if several columns could be the time
+    doubt: InputError | None = None
+
+    @property
+    def is_routing(self) -> bool:
+        """A lone column of numbers under no header could be anything."""
+        timed = bool(self.times or self.doubt) or "time" in self.table.columns
+        lone = "operation" not in self.table.columns and not self.table.under(*known.LINKS)
+        titled = any(self.table.headers[column].is_time for column in self.table.under("time"))
+        return timed and (not lone or titled)
+
+    @property
+    def likeness(self) -> float:
+        table = self.table
+        told = sum(found.rank(known.OPERATION_IDS) is not None or found.is_time for found in table.headers)
+        marks = 1 + self.is_routing * 2 + min(told, 2) + 2 * bool(table.under(*known.LINKS))
+        return marks * len(Content(table).rows) ** 0.5
+
+
+def _guess(sheet: Sheet, choices: Choices) -> _Guess:
+    """Upright, unless the sheet makes more sense with its operations running across."""
+    table = _by_headers(sheet.turned(), choices) if len(sheet.rows) <= WIDEST else None
+    if table and len(Content(table).rows) > 1:
+        return _Guess(table)
+    guesses = []
+    for view in [sheet.turned(), sheet] if runs_across(sheet) else [sheet]:
+        try:
+            guesses.append(_Guess(*guess_table(view, choices)))
+        except InputError as error:
+            guesses.append(_Guess(locate(view), doubt=error))
+    return max(guesses, key=lambda guess: guess.likeness * (1 if guess.times else 1.5))
+
+
+def _by_content(sheets: list[Sheet], choices: Choices) -> Table:
+    guesses = [_guess(sheet, choices) for sheet in sheets]
+    guesses.sort(key=lambda guess: (_claim(guess.table.sheet), guess.likeness), reverse=True)
+    best = guesses[0]
+    if best.doubt:
+        raise best.doubt
+    if not best.is_routing:
+        raise _unrecognized(best.table)
+    if best.times:
+        raise undecided(best.table, best.times, *[("sheet", best.table.sheet.name)][: len(sheets) > 1])
+    peers = [guess for guess in guesses if _claim(guess.table.sheet) == _claim(best.table.sheet)]
+    titles = [found.text for found in best.table.headers]
+    return _only(
+        [
+            guess.table
+            for guess in peers
+            if guess.is_routing
+            and (guess.likeness > 0.8 * best.likeness or [h.text for h in guess.table.headers] == titles)
+            and guess.table.columns.keys() >= best.table.columns.keys()
+        ]
+    )
+
+
+def _unrecognized(table: Table) -> InputError:
+    head = table.head if table.head.number else next(iter(table.sheet.rows), Row(0, []))
+    titles = [shown(cell) for cell in head.cells if shown(cell)]
+    place, found = table.sheet.place(head), f"The headers found are {listing(titles)}"
+    for title in (title for some in table.choices.columns.values() for title in some):
+        if not headed([*table.headers, *map(header, titles)], title, table.sheet):
+            problem = f"--columns names {show(title)}, which is no header. {found}"
+            return InputError(problem, suggest(title, titles, "Use one of them."), place)
+    if len(titles) < 2:
+        problem = f"no table was found: the first row is {listing(titles)}"
+        return InputError(problem, "Separate the columns with commas, semicolons or tabs.", place)
+    content = Content(table)
+    numbers = [c for c in table.unread() if content.is_numeric(c)]
+    if "time" in table.columns or not numbers:
+        missing = "operation" if "time" in table.columns else "time"
+        remedy = "Give each operation a row with its name and its time, under the headers operation and time."
+    else:
+        missing, remedy = "time", f"Say which it is, as in {table.flag(('time', numbers[-1]))}"
+    return InputError(f"no column for the {missing} was recognized. {found}", remedy, place)
