@@ -28,6 +28,7 @@ from cpload.base.errors import InputError
 from cpload.base.words import count
 from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
 from cpload.cli.example import locate
+from cpload.cli.options import FILE_OPTIONS
 from cpload.model.scenario import Scenario
 from cpload.report import files
 from cpload.report.summary import NO_ADDENDUM, Addendum
@@ -52,6 +53,7 @@ class Request:
     period: str | None = None
     precedence: str | None = None
     columns: str | None = None
+    unordered: bool = False
     objective: str | None = None
     max_utilization: str | None = None
     method: str = Settings.method
@@ -76,7 +78,7 @@ class Request:
         """The scenario as the options change it. `overrides` replace arguments of `read_source`."""
         from cpload.formats import read_source
 
-        given = {key: getattr(self, key) for key in ("stations", "slots", "period", "precedence", "columns")}
+        given = {key: getattr(self, key) for key in FILE_OPTIONS}
         source = read_source(locate(self.file), **given | overrides)
         goal = {"objective": self.objective, "max_utilization": self.max_utilization}
         changes = {key: value for key, value in goal.items() if value is not None}

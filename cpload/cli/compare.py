@@ -7,7 +7,7 @@ import click
 
 from cpload.cli.batch import batch_options, run_batch
 from cpload.cli.example import locate
-from cpload.cli.options import file_options, goal_options
+from cpload.cli.options import FILE_OPTIONS, file_options, goal_options
 from cpload.solving.settings import METHODS
 from cpload.study.comparison import compare
 
@@ -30,7 +30,7 @@ def command(files: tuple[str, ...], methods: str, **options: Any) -> None:
     \b
     cpload compare lines/*.toml --methods exact,ga --seeds 3 --out runs.csv
     """
-    reading = {key: options.pop(key) for key in ("stations", "slots", "period", "precedence", "columns")}
+    reading = {key: options.pop(key) for key in FILE_OPTIONS}
     lines, names = {file: locate(file) for file in files}, methods.replace(",", " ").split() or [methods]
     inputs = [options["best_known"], reading["precedence"], *lines.values()]
     run_batch(partial(compare, lines, names, reading=reading), inputs, **options)

@@ -20,12 +20,14 @@ def stacked(*decorators: Decorator) -> Decorator:
     return apply
 
 
+FILE_OPTIONS = ("stations", "slots", "period", "precedence", "columns", "unordered")
 file_options = stacked(
     click.option("--stations", type=int, metavar="M", help="Use a line of M identical stations."),
     click.option("--slots", type=int, metavar="C", help="Slots in each station's magazine."),
     click.option("--period", metavar="L", help="Time available on one machine."),
     click.option("--precedence", metavar="FILE", help="A table of arcs, for a routing that lacks them."),
     click.option("--columns", metavar="ROLE=HEADER,...", help="What a table's columns mean."),
+    click.option("--unordered", is_flag=True, help="Rows without predecessors may run in any order."),
 )
 
 goal_options = stacked(
