@@ -86,6 +86,11 @@ GRAPHS = {
     + "".join(f"{'ABCDEF'[n]},{row},{TIMES[n]}\n" for n, row in enumerate(matrix(GRAPH, "1", "0"))),
     "footer": table("Op,Time,After", "{t},{time},{pt}", "Cadência da linha,70,s\nPeças por turno,410,\n"),
     "footer under words": table("Op,Time,After", "{w},{time},{pw}", "\nRitmo,70,\n", joint=";"),
+    "short footers": table("Op,Time,After", "{a},{time},{pa}", "CT,70,\nNumber of workers,3,\n"),
+    "own word for none": table("Hoạt động,Thời gian,Việc trước", "{a},{time},{pa}", none="Không"),
+    "long form": table(
+        "Nº,Operación,Minutos,Op. previa", "{n},{w},{time},{pn}", "".join(f"{n},,0,\n" for n in range(7, 30))
+    ),
     "footer aside": table("Op,Text,Time,After", "{n},{w},{time},{pn}", ",Takt,70,\n,Efficiency,87%,\n"),
     "form": table(
         "Op,Description,Time,After",
@@ -110,6 +115,7 @@ CHAINS = {
     "description alone": table("Description,Seconds", "{w},{time}"),
     "no header": table("", "{w},{time}"),
     "spaces and decimal commas": table("", "{n} {time},0"),
+    "exponents": table("Vaihe,Sekuntia", "{a},{time:.2E}"),
     "times alone": table("Time", "{time}"),
     "minutes and seconds": table("Step,Lapse", "{w},0'{time}\""),
     "takt": table("Op,Time", "{w},{time}", "Taktzeit (s),70\nSchichten,2\n"),
@@ -117,6 +123,13 @@ CHAINS = {
     "takt on top": table("Op,Time\nTakt time,70", "{w},{time}"),
     "sign-off": table("Op,Time", "{w},{time}", "Prepared by,R. Osei\nApproved by,\n"),
     "components": table("Seq,Time,Part number,Qty", "{t},{time},{c},{few}"),
+    "names with spaces": table("Task name Time (s)", "{w} {time}"),
+    "across without titles": "1,2,3,4,5,6\n42,17,55,23,38,29\n",
+    "figures after an unknown total": table(
+        "Op,Time", "{n},{time}", "Toplam süre,204\nÇevrim,70\nKişi,3\nVardiya,2\nHedef,9\n"
+    ),
+    "figures after a total": table("Op,Time", "{w},{time}", "Total,204\nPitch,70\nOperators,3\n"),
+    "described components": table("Op,Description,Part,Time", "{t},{w},{c},{time}"),
     "station numbers": table("Zona,Faena,Lapso", "{zone},{w},{time}"),
 }
 ARCS = {

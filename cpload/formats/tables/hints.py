@@ -15,14 +15,16 @@ NO_TIME = OTHER_TIMES + words(
     "preis gewicht anzahl costo precio peso cantidad preparacion hazirlik maliyet cout prix poids"
 )
 BEFORE = ROLES["predecessors"] + words(
-    "prec prev prior requires depends vorher anterior anteriores onceki pendahulu poprzednik "
+    "prec prev prior requires depends vorher previa previo anterior anteriores onceki pendahulu poprzednik "
     "voorganger предшественники предшествующие 紧前 前置 先行 선행"
 )
 AFTER = ROLES["successors"] + words(
     "following subsequent sucesor successeur siguiente sonraki последующие 紧后 後続 후행"
 )
-FROM = words("from source src first earlier tail parent von de desde da dari van od")
-TO = words("to target dst dest second later head child nach zu hasta vers para ke naar do")
+FROM = words("from source origin origen origem src first earlier tail parent von de desde da dari van od")
+TO = words(
+    "to target destination destino dst dest second later head child nach zu hasta vers para ke naar do"
+)
 NO_LINK = words(
     "with same not parallel incompatible conflict exclude excludes linked alternative replaces copy"
 )
@@ -74,6 +76,7 @@ LAST_STEPS = words(
     "final end finish inspection inspect test check qc pack packing packaging wash ship unload"
 )
 BESIDE_LABELS = words(
+    "number "
     "time times line per day daily hour week of the no required desired planned actual theoretical customer "
     "balance balancing unit units pcs piece pc de tiempo temps tempo in net"
 )

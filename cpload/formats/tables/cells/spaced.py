@@ -39,12 +39,24 @@ def split_at_spaces(text: str) -> list[list[str]]:
         return aligned
     records = [_CELL.findall(line) for line in lines]
     first = next((index for index, record in enumerate(records) if any(map(_NUMBER.fullmatch, record))), 0)
+    if _are_names_and_times([record for record in records[first:] if record]):
+        cut = (re.fullmatch(r"(.*?)\s*(\S+(?: [(\[].*[)\]])?)", " ".join(record)) for record in records)
+        return [list(found.groups()) if found else [] for found in cut]
     if heads := [record for record in records[:first] if record]:
         heads[-1][:] = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(heads[-1]))  # "Time (s)" is one
         if (width := len(heads[-1])) > 2:  # a list in the last column may hold spaces
             for record in records[first:]:
                 record[width - 1 :] = [" ".join(record[width - 1 :])]
     return [[cell[1:-1] if re.fullmatch('"[^"]*"', cell) else cell for cell in record] for record in records]
+
+
+def _are_names_and_times(records: list[list[str]]) -> bool:
+    """Lines such as "seat gasket 20": some words, then a number."""
+    ends = all(_NUMBER.fullmatch(record[-1]) for record in records)
+    words = all(word.isalpha() and len(word) > 1 for record in records for word in record[:-1])
+    starts = {record[0] for record in records}
+    linked = any(word in starts for record in records for word in record[1:])
+    return ends and words and not linked and max(map(len, records), default=0) > 2
 
 
 def _aligned(lines: list[str]) -> list[list[str]] | None:

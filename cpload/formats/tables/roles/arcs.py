@@ -1,23 +1,18 @@
 """Precedence as arcs: in two columns, as pairs in one cell, as a matrix, or as a drawing."""
 
 import re
-from itertools import pairwise
 
 from cpload.base.errors import InputError, show
-from cpload.formats.tables import hints
-from cpload.formats.tables.cells.headers import Header, header
+from cpload.formats.tables.cells.headers import header
 from cpload.formats.tables.cells.names import Names, name_in
-from cpload.formats.tables.cells.sheet import Cell, Figure, Row, Sheet, shown
-from cpload.formats.tables.roles.choices import Chosen
+from cpload.formats.tables.cells.sheet import Cell, Row, Sheet, shown
+from cpload.formats.tables.roles.arc_headers import ends_in, sides_in
 from cpload.formats.tables.roles.content import SAMPLE, WIDEST, Content, is_nothing
-from cpload.formats.tables.roles.header_row import assign, find_table, headed, likely_header, table_under
-from cpload.formats.tables.roles.table import Columns, Table, listing
+from cpload.formats.tables.roles.header_row import find_table, headed, likely_header, table_under
+from cpload.formats.tables.roles.pairs import pairs_in, pairs_under
+from cpload.formats.tables.roles.table import Table, listing
 from cpload.formats.tables.roles.ticks import Arc, arc_table, matrix_arcs, named_columns
-from cpload.formats.tables.vocabulary import ARCS, LINKS
-
-_ARROW = re.compile(r"\s*(?:-+>|=>|[→⇒➔>≺<]|\sbefore\s|\sprecedes\s)\s*")
-_JOINTS = (_ARROW, *map(re.compile, (r"\s*[,;|]\s*", r"\s+[-–]\s+", r"\s*[-–:/]\s*", r"\s+")))
-_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+from cpload.formats.tables.vocabulary import LINKS
 
 
 class Arcs:
@@ -68,7 +63,7 @@ class Arcs:
         """
         routing, free = self.routing, self.routing.unread()
         titles = [found if c in free else header("") for c, found in enumerate(routing.headers)]
-        ends = _ends(titles, self.ends) if self.ends and chosen else _sides(titles)
+        ends = ends_in(titles, self.ends) if self.ends and chosen else sides_in(titles)
         if ends.keys() >= {"from", "to"} and not routing.under(*LINKS):
             columns = {end: ends[end] for end in ("from", "to")}
             table = Table(routing.sheet, routing.head, routing.headers, columns, routing.rows)
@@ -78,7 +73,7 @@ class Arcs:
                     routing.give(column, "arcs")
                 return table
         for column in routing.under(*LINKS)[:1] or free[:WIDEST]:
-            if self._are_pairs(column) and (arcs := self._pairs(routing.rows, [column])):
+            if self._are_pairs(column) and (arcs := pairs_under(self.names, routing.rows, [column])):
                 routing.give(column, "arcs")
                 return self._oriented(routing.sheet, arcs, f"the pairs under {routing.titles([column])}")
         return None
@@ -88,7 +83,7 @@ class Arcs:
         rows = [row for row in self.routing.rows[:SAMPLE] if not is_nothing(row.at(column))]
         if not rows or any(self.names.find(shown(row.at(column))) for row in rows):
             return False
-        arcs = self._pairs(rows, [column]) or []
+        arcs = pairs_under(self.names, rows, [column]) or []
         own = {row.number: self.routing.text(row, "operation") for row in rows}
         named = sum(own[number] in ends for number, *ends in arcs)
         arrows = all(re.search("[>→⇒]", shown(row.at(column))) for row in rows)
@@ -116,7 +111,7 @@ class Arcs:
         )
 
     def _by_headers(self, sheet: Sheet) -> Table | None:
-        if not (table := find_table(sheet, lambda headers: _ends(headers, self.ends), "from", "to")):
+        if not (table := find_table(sheet, lambda headers: ends_in(headers, self.ends), "from", "to")):
             return None
         table.check_overflow("from", "to")
         for row in table.rows if sheet.labels else ():
@@ -148,7 +143,7 @@ class Arcs:
             c for c in range(max(len(row.cells) for row in rows)) if any(shown(row.at(c)) for row in rows)
         ]
         if len(used) == 1 or not self._naming(rows, used):
-            arcs = self._pairs(table.rows, used, sheet if sure else None)
+            arcs = pairs_under(self.names, table.rows, used, sheet if sure else None)
             return self._oriented(sheet, arcs, where) if arcs else None
         if sum(bool(found.text) for found in table.headers) < 2:
             table.headers = [table.untitled(column) for column in range(used[-1] + 1)]
@@ -165,7 +160,7 @@ class Arcs:
         return self._directed(table, naming, where)
 
     def _is_data(self, row: Row) -> bool:
-        return any(self.names.find(shown(cell)) or self._pairs_in(cell) for cell in row.cells[:WIDEST])
+        return any(self.names.find(shown(cell)) or pairs_in(self.names, cell) for cell in row.cells[:WIDEST])
 
     def _naming(self, rows: list[Row], columns: list[int]) -> list[int]:
         """The columns that name operations. Where one is misspelt, reading them will say so."""
@@ -178,7 +173,8 @@ class Arcs:
         table.choices, first, rest = self.routing.choices, naming[:1], naming[1:]
         if self.ends:
             table.columns = {
-                end: [c for t in some for c in headed(table.headers, t)] for end, some in self.ends.items()
+                end: [c for t in some for c in headed(table.headers, t, table.sheet)]
+                for end, some in self.ends.items()
             }
             return table if all(table.columns.get(end) for end in ("from", "to")) else None
         rising = {
@@ -223,42 +219,6 @@ class Arcs:
             return matrix_arcs(self.routing, rows, dict(enumerate(names)), self.order, where)
         return None
 
-    def _pairs(self, rows: list[Row], columns: list[int], blamed: Sheet | None = None) -> list[Arc] | None:
-        arcs: list[Arc] = []
-        for row, column in ((row, c) for row in rows for c in columns if not is_nothing(row.at(c))):
-            if pairs := self._pairs_in(row.at(column)):
-                arcs += [(row.number, *pair) for pair in pairs]
-            elif blamed:
-                problem = f"{show(shown(row.at(column)))} is not a pair of the routing's operations"
-                raise InputError(
-                    problem, "Format the cell as Text, and write as in: 3; 5", blamed.place(row, column)
-                )
-            else:
-                return None
-        return arcs
-
-    def _pairs_in(self, cell: Cell) -> list[tuple[str, str]]:
-        """3;5 or A -> B -> C, or several such: (1,2) (1,3) or 1-2; 1-3."""
-        text = "" if isinstance(cell, Figure) else shown(cell)
-        for pieces in (
-            [text],
-            _BRACKETED.findall(text),
-            re.split(r"[;\n]", text),
-            text.split(","),
-            text.split(),
-        ):
-            chains = [self._chain(piece.strip()) for piece in pieces if piece.strip()]
-            if chains and all(chains):
-                return [pair for chain in chains for pair in pairwise(chain)]
-        return []
-
-    def _chain(self, text: str) -> list[str]:
-        for joint in _JOINTS:
-            names = [self.names.find(piece.strip("'\" ")) or "" for piece in joint.split(text)]
-            if all(names) and (len(names) == 2 or (len(names) > 2 and joint is _ARROW)):
-                return names
-        return []
-
     def _oriented(self, sheet: Sheet, arcs: list[Arc], where: str) -> Table:
         """Pairs read from left to right, unless every one of them would then run up the routing."""
         falling = all(self.order[left] > self.order[right] for _, left, right in arcs)
@@ -270,40 +230,3 @@ class Arcs:
             )
         arcs = arcs if first == "left" else [(number, right, left) for number, left, right in arcs]
         return arc_table(sheet, arcs, where if sheet is self.routing.sheet else "")
-
-
-def _sides(headers: list[Header]) -> Columns:
-    """From and To, alone or with a word for an operation: "From station" is something else."""
-    sides = {"from": hints.FROM, "to": hints.TO}
-    found = {
-        end: [
-            column
-            for column, title in enumerate(headers)
-            if title.has(words) and all(word in (*words, *ARCS["operation"]) for word in title.words)
-        ]
-        for end, words in sides.items()
-    }
-    return {end: columns[:1] for end, columns in found.items() if columns}
-
-
-def _ends(headers: list[Header], chosen: Chosen) -> Columns:
-    """The columns of a table of arcs, as far as their headers say which way it points."""
-    columns = assign(headers, ARCS, chosen)
-    alone = [] if "to" in columns else [headers[column].keys[0] for column in columns.get("from", ())]
-    if alone == ["before", "after"] and not chosen:
-        columns["to"] = [columns["from"].pop()]
-    if not chosen and len(columns.keys() - {"part"}) < 2:
-        taken = {column for found in columns.values() for column in found}
-        for column, found in enumerate(headers[:WIDEST]):
-            before, after = found.mentions(hints.BEFORE), found.mentions(hints.AFTER)
-            if before == after:
-                before, after = found.has(hints.FROM), found.has(hints.TO)
-            if column not in taken and len(found.words) < 5:
-                role = "operation" if found.resembles(ARCS["operation"]) else ""
-                if role := ("from" if before else "to") if before != after else role:
-                    columns.setdefault(role, [column])
-    if operation := columns.pop("operation", None):
-        if alone == ["before"]:
-            columns["to"] = columns.pop("from")  # "task, before": the task comes before these
-        columns.setdefault("to" if "from" in columns else "from", operation[:1])
-    return columns

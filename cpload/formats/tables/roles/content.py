@@ -17,6 +17,7 @@ from cpload.formats.tables.vocabulary import NOTHING, SECONDS
 SAMPLE = 400
 WIDEST = 60  # columns that are compared with each other
 
+_EXPONENT = re.compile(r"\d[.,]\d{1,30}[eE][+-]?\d{1,2}")
 _AMOUNT = re.compile(r"(\d[\d.,:' ]{0,30}|[.,]\d{1,30})\s*([^\W\d]*)\.?")
 
 
@@ -24,6 +25,8 @@ def amount(cell: Cell) -> float | None:
     """Roughly how much a number or a time is. The exact reading is that of `Numbers`."""
     if isinstance(cell, Figure):
         return float(cell.value)
+    if _EXPONENT.fullmatch(shown(cell)):
+        return float(shown(cell).replace(",", "."))
     found = _AMOUNT.fullmatch(shown(cell))
     if not found and (both := MINUTES_SECONDS.fullmatch(shown(cell))):
         return int(both[1]) * 60 + float(both[2].replace(",", "."))
@@ -78,6 +81,9 @@ class Content:
         """The first rows that look like operations: with a number, and about as full as the others."""
         rows = [row for row in islice(self.table.rows, SAMPLE) if has_amount(row) and not is_labelled(row)]
         rows = [row for row in rows if not all(map(is_nothing, row.cells))]
+        said = [sum(not is_nothing(cell) for cell in row.cells) for row in rows]
+        while len(rows) > 2 and said[len(rows) - 1] < 2 < said[0]:  # a form's unused rows
+            rows.pop()
         counts = [sum(bool(shown(cell)) for cell in row.cells) for row in rows]
         least = min(2, max(counts, default=0))
         return [row for row, count in zip(rows, counts, strict=True) if count >= least]

@@ -1,6 +1,8 @@
 """The rows under a routing that are no operations: the takt, the sign-off, and a form's unused rows."""
 
+import math
 import re
+from itertools import takewhile
 
 from cpload.base.errors import show
 from cpload.formats.tables import hints
@@ -8,7 +10,7 @@ from cpload.formats.tables.cells.headers import words_of
 from cpload.formats.tables.cells.names import Names, loose
 from cpload.formats.tables.cells.sheet import Row, shown
 from cpload.formats.tables.roles.content import Content, amount, is_nothing
-from cpload.formats.tables.roles.labels import is_figure, is_total, may_be_figure
+from cpload.formats.tables.roles.labels import is_figure, is_total, may_be_figure, mentions_total
 from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import LINKS, LISTS
 
@@ -27,8 +29,9 @@ class Footers:
         self.table, self.mentioned, self.content = table, mentioned, Content(table)
         key = table.columns["operation"][0]
         names = self.content.filled(key)
-        self.coded = sum(map(_is_code, names)) >= max(2, 0.6 * len(names))  # as opposed to named in words
-        self.coded &= all(map(_is_code, names[: len(names) // 2]))
+        codes = len(list(takewhile(_is_code, names)))
+        # As opposed to named in words. In a short table, the footer may be as long as the rest.
+        self.coded = codes >= max(2, 0.6 * len(names)) or codes >= max(3, 0.5 * len(names))
         others = [*table.unread(), *table.under("description")]
         half = self.content.rows[: max(3, len(self.content.rows) * 2 // 3)]
         self.usual = [column for column in others if all(shown(row.at(column)) for row in half)]
@@ -52,7 +55,8 @@ class Footers:
             if (opening[start] or sure) and (self.coded or not silent or (sure and silent <= BLOCK)):
                 self._tell([rows[later] for later in tail[start:]])
                 return unused | {rows[later].number for later in tail[start:]}
-        if self.coded and (named := [rows[i] for i in tail if not self._is_aside(rows[i])]):
+        named = [rows[index] for index in tail if not self._is_aside(rows[index])]
+        if named and (self.coded or (self.mentioned and self._is_long(named[0]))):
             name, place = show(self._name(named[0])), self.table.sheet.line(named[0].number)
             self.table.notes.append(
                 f"{name} on {place} is read as an operation. If it is a footer, delete it."
@@ -113,15 +117,31 @@ class Footers:
         equipped = not all(is_nothing(row.at(c)) for c in table.under(*LISTS) if c not in table.under(*LINKS))
         return not equipped or not self._time(row) or is_figure(self._name(row))
 
-    def _follows_total(self, index: int) -> bool:
+    def _is_total(self, row: Row) -> bool:
+        """By its label, or by its sum where the label is in a language that we do not know."""
+        name = self._name(row)
+        if is_total(name) or is_total(label_of(row)):
+            return True
+        times = [self._time(r) or 0 for r in self.content.rows if r.number < row.number]
+        foreign = mentions_total(name) or (self.coded and not _is_code(name) and len(times) > 2)
+        return foreign and math.isclose(sum(times), self._time(row) or -1, rel_tol=1e-6)
+
+    def _follows_total(self, index: int, within: int = 1) -> bool:
         above = [row for row in self.table.rows[max(0, index - LONGEST) : index] if self._time(row)]
-        return bool(above) and (is_total(self._name(above[-1])) or is_total(label_of(above[-1])))
+        return any(map(self._is_total, above[-within:]))
+
+    def _is_long(self, row: Row) -> bool:
+        """A takt is at least as long as the longest operation."""
+        time = self._time(row) or 0
+        return all(
+            time >= (self._time(other) or 0) for other in self.content.rows if other.number < row.number
+        )
 
     def _opens(self, index: int) -> bool:
         """Whether a loose row shows by itself that it is no operation."""
         row, above = self.table.rows[index], self.table.rows[index - 1]
         name, time, named = self._name(row), self._time(row), self.table.text(row, "operation")
-        if is_figure(name) or is_total(name) or re.search(r"[:=]$|__|\.{4}", name):
+        if is_figure(name) or self._is_total(row) or re.search(r"[:=]$|__|\.{4}", name):
             return True
         gap, total = row.number > above.number + 1, self._follows_total(index)
         unlike = self.coded and not _is_code(name)
@@ -130,12 +150,11 @@ class Footers:
             return not named or gap or total or unlike or ":" in name
         if not named:
             return total or may_be_figure(name) or (gap and amount(name) is None)
-        if may_be_figure(name) and (gap or total or unlike or emptier or " " in name):
-            return True
-        # A takt is at least as long as the longest operation.
-        long = time >= max(
-            (self._time(r) or 0 for r in self.content.rows if r.number < row.number), default=0
-        )
+        if may_be_figure(name):
+            odd = self.coded and len(name) != len(self._name(self.content.rows[0]))
+            if gap or odd or emptier or " " in name or self._follows_total(index, BLOCK):
+                return True
+        long = self._is_long(row)
         if unlike:
             worklike = not set(words_of(name)).isdisjoint(hints.LAST_STEPS)
             return total or (not worklike and (gap or emptier or (long and index > 2)))

@@ -82,6 +82,9 @@ def runs_across(sheet: Sheet) -> bool:
     rows = [cells for row in sheet.rows if len(cells := [c for c in row.cells if shown(c)]) > 1]
     numeric = [cells for cells in rows if all(amount(cell) is not None for cell in cells[1:])]
     titled = all(amount(cells[0]) is None for cells in rows)
+    titled = titled or (
+        len(rows) < 4 and _counts_up([shown(cell) for cell in rows[0]])
+    )  # or no titles at all
     return titled and max(map(len, numeric), default=0) > max(3, len(rows))
 
 
@@ -132,9 +135,7 @@ def _times(table: Table, content: Content) -> list[int]:
 
     likely = [column for column in free if measures(column)]
     if len(likely) == 1:
-        other = next(column for column in free[::-1] if column not in likely)
-        table.notes.append(
-            f"The time is taken from {table.titles(likely)}, as the other numbers look like counts. "
-            f"For another column, type as in {table.flag(('time', other))}"
-        )
+        note = f"The time is taken from {table.titles(likely)}, as the other numbers look like counts."
+        full = [c for c in free if c not in likely and len(content.amounts(c)) == len(content.rows)]
+        table.notes.append(note + (f" Otherwise type as in {table.flag(('time', full[-1]))}" if full else ""))
     return likely or free

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from itertools import filterfalse
+from itertools import filterfalse, groupby
 
 from cpload.formats.tables import hints
 from cpload.formats.tables import vocabulary as known
@@ -131,10 +131,13 @@ def check_part(table: Table, content: Content, *, listed: bool) -> None:
         for name in names.maybe(row.at(column)) or ()
     )
     stepwise = table.headers[key].has(hints.STEPS) or len(values) < rows
+    if content.counts(key) and not table.headers[key].has(("job",)):  # one numbering through all the parts
+        recurs = len(list(groupby(values))) > len(set(values))
+        stepwise = stepwise or recurs or "description" in table.columns
     title, skipped = table.titles([part]), [("ignore", c) for c in (part, *table.under("volume"))]
     impossible = crossing or not content.texts(part)[0]
     if beside and (impossible or (scattered and stepwise and rows > 3)):
-        note = f"{table.titles(c for _, c in skipped)} is skipped as the component of each step."
+        note = f"{table.titles(c for _, c in skipped)} is ignored, as the component of each step."
         undo = "" if impossible else f" If it names products, type {table.flag(('part', part))}"
         table.notes.append(note + undo)
         for _, column in skipped:

@@ -45,7 +45,8 @@ def find_links(table: Table, content: Content) -> None:
 def clear_none_words(table: Table, content: Content) -> None:
     for role, end in zip(LINKS, (0, -1), strict=True):
         for column in table.under(role):
-            if word := content.none_word(column, table.columns["operation"][0], end):
+            ends = (0, -1) if role in table.choices.columns else (end,)
+            if word := content.none_word(column, table.columns["operation"][0], *ends):
                 table.notes.append(f"{show(word)} under {table.titles([column])} is read as none.")
                 for row in table.rows:
                     if shown(row.at(column)) == word:
@@ -85,7 +86,7 @@ def _weigh(table: Table, content: Content, column: int, key: int, refs: Referenc
     telling = (
         (refs.several and refs.linked > 1) or (dense and (varied or not small)) or bool(table.under(*LINKS))
     )
-    title, reading = table.titles([column]), table.flag((role, column))
+    title, foreign = table.titles([column]), key not in table.under("operation")[:1]
     other = table.headers[column].has((*hints.NO_LINK, *hints.NO_TIME))
     if hinted or (telling and one_way and not other):
         table.give(column, role)
@@ -97,9 +98,10 @@ def _weigh(table: Table, content: Content, column: int, key: int, refs: Referenc
                 f"{title} names {'later' if refs.later else 'earlier'} operations, so it is read as {role}. "
                 f"Otherwise type {table.flag((opposite, column))} or {table.flag(('ignore', column))}"
             )
-    elif key not in table.under("operation")[:1] and not table.guessed:
+    elif refs.failed or refs.own:
         return
-    elif dense and not refs.failed and not refs.own:
+    elif dense and (table.guessed or not foreign):
         raise table.doubt(column, role, f"looks like {role}, but its header is not a known one")
-    elif not small:
-        table.notes.append(f"{title} names other operations. If they are {role}, type {reading}")
+    elif one_way and (refs.linked > 1 or not small):
+        reading = table.flag((role, column), *[("operation", key)][:foreign])
+        table.notes.append(f"{title} could name other operations. If they are {role}, type {reading}")

@@ -94,6 +94,8 @@ def _guess(sheet: Sheet, choices: Choices) -> _Guess:
             guesses.append(_Guess(*guess_table(view, choices)))
         except InputError as error:
             guesses.append(_Guess(locate(view), doubt=error))
+    if all(guess.times for guess in guesses):
+        return guesses[-1]
     return max(guesses, key=lambda guess: guess.likeness * (1 if guess.times else 1.5))
 
 

@@ -41,7 +41,7 @@ def _fitting(layout: Layout, counts: dict[str, range | list[int]]) -> list[str]:
     cells = [(index, cell) for index, cell in cells if shown(cell)]
     if not cells or any(shown(cell).strip('"') in named for _, cell in cells):
         return []
-    names = Names("operation", named)
+    names = Names("operation", named, dash="range")
     if any(names.maybe(cell) for _, cell in cells):
         return []
     fitting = []
