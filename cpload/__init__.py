@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
@@ -82,7 +83,11 @@ def _refuse_a_shadowed_search() -> None:
     spec = importlib.util.find_spec("search")
     ours = os.path.join(os.path.dirname(os.path.dirname(__file__)), "search", "__init__.py")
     if spec and spec.origin and os.path.realpath(spec.origin) != os.path.realpath(ours):
-        raise ImportError(f"{spec.origin} hides cpload's own package named 'search'. Rename or move it.")
+        problem = f"{spec.origin} hides cpload's own package named 'search'. Rename or move it."
+        if sys.argv[0] == "-m" or os.path.basename(sys.argv[0]) in ("cpload", "cpload.exe"):
+            print(f"Error: {problem}", file=sys.stderr)
+            raise SystemExit(2)  # Python's own status would be 1, which the command keeps for a proof
+        raise ImportError(problem)
 
 
 _refuse_a_shadowed_search()

@@ -38,13 +38,11 @@ def command(plan: str | None, **options: Any) -> None:
     if plan is None:
         _check_scenario(request, source.scenario, list(source.notes))
     else:
-        _check_plan(request, source.scenario, plan, list(source.notes))
+        _check_plan(request, source.scenario, list(source.notes))
 
 
-def _check_plan(request: Request, scenario: Scenario, path: str, reading: list[str]) -> None:
-    from cpload.formats import read_plan
-
-    assignment = read_plan(path, scenario)
+def _check_plan(request: Request, scenario: Scenario, reading: list[str]) -> None:
+    assignment = request.plan(scenario) or {}
     plan, named = check(scenario, assignment), len(set(assignment.values()))
     if named > len(scenario.stations):
         reading.append(

@@ -29,6 +29,7 @@ from cpload.base.words import count
 from cpload.cli import BAD_INPUT, BROKEN, INTERRUPTED, UNKNOWN
 from cpload.cli.example import locate
 from cpload.cli.options import FILE_OPTIONS
+from cpload.model.plan import Assignment
 from cpload.model.scenario import Scenario
 from cpload.report import files
 from cpload.report.summary import NO_ADDENDUM, Addendum
@@ -43,7 +44,7 @@ LIKELY_PERCENTAGE = 10  # a limit on utilization above this was hardly meant as 
 STATUSES = {"optimal": 0, "feasible": 0, "infeasible": BROKEN, "unknown": UNKNOWN}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Request:
     """The values of the shared options. Bad settings and unwritable outputs are refused at once."""
 
@@ -51,6 +52,7 @@ class Request:
     stations: int | None = None
     slots: int | None = None
     period: str | None = None
+    takt: str | None = None
     precedence: str | None = None
     columns: str | None = None
     unordered: bool = False
@@ -71,31 +73,41 @@ class Request:
     details: bool = False
 
     def __post_init__(self) -> None:
-        Settings(**self._search())
-        inputs = [path for path in (locate(self.file), self.precedence, self.start) if path]
+        self._settings = Settings(**self._search())
+        self._inputs = [path for path in (locate(self.file), self.precedence, self.start) if path]
+        self._source: Source | None = None
         for path in self.out:
-            files.check_output(path, inputs)
+            files.check_output(path, self._inputs)
 
     def read(self, **overrides: Any) -> Source:
         """The scenario as the options change it. `overrides` replace arguments of `read_source`."""
         from cpload.formats import read_source
 
         given = {key: getattr(self, key) for key in FILE_OPTIONS}
-        source = read_source(locate(self.file), **given | overrides)
+        source = self._source = read_source(locate(self.file), **given | overrides)
         goal = {"objective": self.objective, "max_utilization": self.max_utilization}
         changes = {key: value for key, value in goal.items() if value is not None}
         return dataclasses.replace(source, scenario=source.scenario.replace(**changes)) if changes else source
 
-    def settings(self, scenario: Scenario) -> dict[str, Any]:
-        """The keyword arguments for `solve`, with the start plan read. Likely slips get a warning."""
+    def plan(self, scenario: Scenario) -> Assignment | None:
+        """The plan that --start names; by default, the one in the routing's own column of stations."""
         from cpload.formats import read_plan
 
-        start = None if self.start is None else read_plan(self.start, scenario)
+        own = self._source.plan if self._source else None
+        if self.start is None or (own and os.path.realpath(self.start) == os.path.realpath(self.file)):
+            return own
+        return (
+            None if self.start == "none" and not os.path.exists("none") else read_plan(self.start, scenario)
+        )
+
+    def settings(self, scenario: Scenario) -> dict[str, Any]:
+        """The keyword arguments for `solve`, with the start plan read. Likely slips get a warning."""
+        start = self.plan(scenario)
         if start and not any((part.name, op.name) in start for part, op in scenario.operations()):
             tell(f"Warning: {self.start} has none of this line's operations. Is it the right plan?")
         if self.gap and self.gap > 1:
             tell(f"Warning: --gap {self.gap:g} means {percent(self.gap)}. For 1%, write 0.01.")
-        if (within := Settings(**self._search()).allowance(scenario)) >= 1:
+        if (within := self._settings.allowance(scenario)) >= 1:
             tell(
                 f"Warning: within {float(within):g} means {percent(float(within))}. For 1%, write 0.01 or 1%."
             )
@@ -122,19 +134,17 @@ class Request:
         if sys.stderr.isatty():
             from cpload.report.live import live_view
 
-            with live_view(
-                scenario, objective or scenario.objective, Settings(**self._search()).seconds
-            ) as callback:
+            with live_view(scenario, objective or scenario.objective, self._settings.seconds) as callback:
                 yield callback
         else:
             yield lambda event: tell(event.message) if event.message else None
 
     def write_each(self, plans: Sequence[tuple[str, Result]], reading: Sequence[str]) -> bool:
         """Write further results, each to its path. Returns whether any failed."""
-        inputs, failed = [path for path in (locate(self.file), self.precedence, self.start) if path], False
+        failed = False
         with _finishing():
             for path, result in plans:
-                message, fault = _write(path, result, reading, NO_ADDENDUM, inputs)
+                message, fault = _write(path, result, reading, NO_ADDENDUM, self._inputs)
                 tell(message)
                 failed |= fault
         return failed
@@ -154,6 +164,7 @@ class Request:
         status = STATUSES[result.status] if status is None else status
         if self.max_moves is not None:
             addendum = addendum._replace(scope=f"with at most {count(self.max_moves, 'move')}")
+        addendum = addendum._replace(takt=self._source.cycle_time if self._source else None)
         with _finishing():
             outcomes = [_write(path, result, reading, addendum) for path in self.out]
             with suppress(BrokenPipeError):
@@ -187,7 +198,8 @@ def _empty_result(request: Request) -> dict[str, Any]:
         "status": "unknown",
         **dict.fromkeys(unknown),
         "seconds": 0.0,
-        **{key: [] for key in ("assignment", "stations", "trace")},
+        **{key: [] for key in ("assignment", "stations", "trace", "then")},
+        "measures": {},
         "interrupted": True,
     }
 

@@ -7,7 +7,7 @@ import click
 
 from cpload.cli.common import Request, tell
 from cpload.cli.example import locate
-from cpload.cli.options import file_options, goal_options
+from cpload.cli.options import file_options, goal_options, ranking_options
 from cpload.formats import MissingStations, files, writers
 from cpload.formats.document import digits
 
@@ -16,6 +16,7 @@ from cpload.formats.document import digits
 @click.argument("file")
 @click.argument("target", metavar="OUT")
 @goal_options
+@ranking_options
 @file_options
 def command(target: str, **options: Any) -> None:
     """Write a scenario in another format, picked by the extension of OUT.
@@ -39,12 +40,12 @@ def command(target: str, **options: Any) -> None:
         source, stated = request.read(stations=1), False
         if not (source.cycle_time or source.scenario.period):
             raise
+    ranking = {key: options[key] for key in ("then", "within") if options[key] is not None}
+    line = source.scenario.replace(**ranking) if ranking else source.scenario
     with files.blamed(target):
-        content, warnings = writers.dumps(
-            source.scenario, kind, cycle_time=source.cycle_time, stations=stated
-        )
+        content, warnings = writers.dumps(line, kind, cycle_time=source.cycle_time, stations=stated)
     files.write_atomically(target, content)
     if source.cycle_time and source.scenario.period is None and kind != ".alb":
         warnings.append(f"The cycle time is left out. To keep it, add --period {digits(source.cycle_time)}")
-    for line in (*source.notes, *(f"Warning: {warning}" for warning in warnings), f"Wrote {target}"):
-        tell(line)
+    for note in (*source.notes, *(f"Warning: {warning}" for warning in warnings), f"Wrote {target}"):
+        tell(note)

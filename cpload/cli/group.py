@@ -32,6 +32,8 @@ def command(out_scenario: str | None, **options: Any) -> None:
 
         source = request.read()
         settings = request.settings(source.scenario)
+        if request.start is None:  # the routing's own stations are the machines to pool
+            settings["start"] = None
         with request.watching(source.scenario) as progress:
             grouping = group(source.scenario, progress=progress, **settings)
     if out_scenario and grouping.recommended:

@@ -20,11 +20,14 @@ def stacked(*decorators: Decorator) -> Decorator:
     return apply
 
 
-FILE_OPTIONS = ("stations", "slots", "period", "precedence", "columns", "unordered")
+FILE_OPTIONS = ("stations", "slots", "period", "takt", "precedence", "columns", "unordered")
 file_options = stacked(
     click.option("--stations", type=int, metavar="M", help="Use a line of M identical stations."),
     click.option("--slots", type=int, metavar="C", help="Slots in each station's magazine."),
-    click.option("--period", metavar="L", help="Time available on one machine."),
+    click.option("--period", metavar="L", help="Time available on one machine: a number, or h:mm:ss."),
+    click.option(
+        "--takt", metavar="T", help="Time for one piece, or m:ss. Sets the period; aims at minimax."
+    ),
     click.option("--precedence", metavar="FILE", help="A table of arcs, for a routing that lacks them."),
     click.option("--columns", metavar="ROLE=HEADER,...", help="What a table's columns mean."),
     click.option("--unordered", is_flag=True, help="Rows without predecessors may run in any order."),
@@ -77,7 +80,11 @@ search_options = stacked(
 )
 
 start_options = stacked(
-    click.option("--start", metavar="PLAN", help="Begin from this plan, and list what changes."),
+    click.option(
+        "--start",
+        metavar="PLAN",
+        help="Begin from this plan, and list what changes. none: not from a Station column.",
+    ),
     click.option("--max-moves", type=int, metavar="K", help="Move at most K operations of the start plan."),
 )
 

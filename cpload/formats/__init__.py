@@ -27,6 +27,7 @@ def read_scenario(
     stations: int | None = None,
     slots: int | None = None,
     period: Number | None = None,
+    takt: Number | None = None,
     precedence: Name | None = None,
     columns: Columns | None = None,
     unordered: bool = False,
@@ -34,11 +35,12 @@ def read_scenario(
     """Read a TOML, JSON, .alb or .IN2 file, or a table: text, .xlsx, .xls or .ods.
 
     `stations` (their number), `slots` and `period` supply what the file lacks, and replace what it has.
+    `takt` sets the period to that time for each piece. Either may be a clock time, such as "1:30".
     For tables, `precedence` is a second file of arcs, `columns` maps roles to headers, and `unordered`
     makes rows without predecessors independent.
     """
     tables = {"precedence": precedence, "columns": columns, "unordered": unordered}
-    return read_source(path, stations=stations, slots=slots, period=period, **tables).scenario
+    return read_source(path, stations=stations, slots=slots, period=period, takt=takt, **tables).scenario
 
 
 def read_source(path: Name, **options: Any) -> Source:

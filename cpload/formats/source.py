@@ -8,7 +8,8 @@ from typing import Any
 
 from cpload.base import words
 from cpload.base.errors import InputError, show
-from cpload.base.values import MAX_OPERATIONS, MAX_STATIONS, Number, exact, whole
+from cpload.base.values import MAX_OPERATIONS, MAX_STATIONS, Number, total, whole
+from cpload.formats.durations import read_duration
 from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 
 
@@ -40,10 +41,19 @@ class Draft:
     locate: Callable[[InputError], str] = lambda error: ""
     cycle_time: Fraction | None = None
     plan: dict[Key, str] | None = None
+    unit: str = ""  # of its times, if it names one
 
     def finish(
-        self, stations: int | None = None, slots: int | None = None, period: Number | None = None
+        self,
+        stations: int | None = None,
+        slots: int | None = None,
+        period: Number | None = None,
+        takt: Number | None = None,
     ) -> Source:
+        if takt is not None:
+            if period is not None:
+                raise InputError("--takt and --period both set the period", "Give one of the two.")
+            self.settings.setdefault("objective", "minimax")
         count = None if stations is None else whole(stations, "--stations", least=1, most=MAX_STATIONS)
         if not self.stations and count is None:
             remedy = "Give their number with --stations, and their magazine size, if any, with --slots."
@@ -57,9 +67,18 @@ class Draft:
         if slots is not None:
             line = self._with_slots(line, whole(slots, "--slots"))
         if period is not None:
-            line = self._with_period(line, exact(period, "--period", positive=True))
+            line = self._with_period(line, self._duration(period, "--period"), "--period")
+        if takt is not None:
+            if not (pieces := total(part.volume for part in line.parts)):
+                raise InputError("--takt is the time for a piece, and every volume is 0", "Give the volumes.")
+            line = self._with_period(line, self._duration(takt, "--takt") * pieces, "--takt")
         plan = self._plan_on(line)
         return Source(line, tuple(self.notes), self.cycle_time, plan)
+
+    def _duration(self, given: Number, option: str) -> Fraction:
+        amount, notes = read_duration(given, option, self.unit)
+        self.notes += notes
+        return amount
 
     def _plan_on(self, line: Scenario) -> dict[Key, str] | None:
         names, whole_plan = {station.name for station in line.stations}, self.plan or {}
@@ -87,15 +106,15 @@ class Draft:
             self.notes.append("--slots limits nothing: no operation has tools or slots.")
         return line.replace(stations=[replace(station, slots=slots) for station in line.stations])
 
-    def _with_period(self, line: Scenario, period: Fraction) -> Scenario:
+    def _with_period(self, line: Scenario, period: Fraction, option: str) -> Scenario:
         own = sum(station.period is not None for station in line.stations)
         if own == len(line.stations):
-            self.notes.append("--period replaces every station's own period.")
+            self.notes.append(f"{option} replaces every station's own period.")
             line = line.replace(stations=[replace(station, period=None) for station in line.stations])
         elif own:
-            self.notes.append(f"--period leaves the own period of {words.count(own, 'station')} as it is.")
+            self.notes.append(f"{option} leaves the own period of {words.count(own, 'station')} as it is.")
         elif line.period not in (None, period):
-            self.notes.append(f"--period replaces the file's period of {float(line.period or 0):.10g}.")
+            self.notes.append(f"{option} replaces the file's period of {float(line.period or 0):.10g}.")
         return line.replace(period=period)
 
 

@@ -18,7 +18,7 @@ MODELS = (".lp", ".mps")
 _USE_ANOTHER = "Write .toml or .json, which hold everything."
 # The fields that a partial format holds, or that a warning accounts for. Any other must have its default.
 _HELD = {
-    Scenario: ("stations", "name", "period", "objective", "max_utilization"),
+    Scenario: ("stations", "name", "period", "objective", "max_utilization", "then", "within"),
     Station: ("name",),
     Part: ("name", "operations"),
     Operation: ("name", "time", "after", "description"),
@@ -82,6 +82,8 @@ def _warnings(scenario: Scenario, kind: str) -> list[str]:
         "--period": scenario.period and document.digits(scenario.period),
         "--objective": None if scenario.objective == usual else scenario.objective,
         "--max-utilization": scenario.max_utilization and document.digits(scenario.max_utilization),
+        "--then": None if scenario.then is None else ",".join(scenario.then) or "none",
+        "--within": scenario.within and document.digits(scenario.within),
     }
     operations = [operation for _, operation in scenario.operations()]
     names = [station.name for station in scenario.stations]

@@ -100,9 +100,19 @@ def _summary(
     ]
     written += [*plant.figures(result), *summary.facts(result)]
     rows: list[Row] = [(summary.title(result.scenario),), (summary.size(result.scenario),), ()]
+    name = plant.bottleneck(review.plan).name  # a user's text stays out of formulas
+    home = review.grid.add("bottleneck", [name]).outside(0)
+
+    def text(words: str) -> str:
+        return (
+            f"{home}&{quoted(words[len(name) :])}"
+            if words == name or words.startswith(f"{name} ")
+            else quoted(words)
+        )
+
     for old, new in zip_longest(written, review.rows, fillvalue=()):
         cells = zip_longest(old, new, fillvalue="")
-        rows.append([Formula(f"IF({CHANGED},{now or quoted('')},{quoted(was)})", was) for was, now in cells])
+        rows.append([Formula(f"IF({CHANGED},{now or quoted('')},{text(was)})", was) for was, now in cells])
     rows += [(ADVICE,), (Formula(f'IF({CHANGED},{quoted(OUTDATED)},"")', ""),)]
     first_note = len(rows) + 1
     rows += [(note,) for note in (plant.advice(result), *reading, *result.notes) if note]

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import cpload.solving.solver
 from cpload import Progress, read_scenario
-from cpload.cli.example import bundled
+from cpload.cli.example import bundled, locate
 from cpload.cli.root import NAMES, cli
 
 QUICK = ("--method", "rules", "--workers", "1")
@@ -181,3 +181,45 @@ def test_examples_have_plans(name):
 def test_a_file_for_a_command_gets_a_hint():
     done = run("line.toml")
     assert done.exit_code == 2 and "cpload solve line.toml" in done.stderr
+
+
+ROUTING = "Task,Time (min),Station\ncut,2,S1\nbend,1,S1\nweld,1,S1\npaint,2,S2\n"
+
+
+def test_a_station_column_is_the_start_plan():
+    Path("r.csv").write_text(ROUTING)
+    result = json.loads(run("solve", "r.csv", "--json", "--max-moves", "1").stdout)
+    assert (result["before"]["measures"]["minimax"], result["measures"]["minimax"]) == (4, 3)
+    assert [move["operation"] for move in result["moves"]] == ["weld"]
+    assert "Before and after" in run("solve", "r.csv").stdout
+    assert "moves" not in json.loads(run("solve", "r.csv", "--json", "--start", "none").stdout)
+    assert json.loads(run("check", "r.csv", "r.csv", "--json").stdout)["values"]["minimax"] == 4
+    assert run("group", "r.csv").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    "option", [("--takt", "4"), ("--takt", "4:00"), ("--period", "0:04:00"), ("--takt", "240 s")]
+)
+def test_a_takt_or_a_period_may_be_a_clock_time(option):
+    Path("r.csv").write_text(ROUTING)
+    result = json.loads(run("solve", "r.csv", "--json", *option).stdout)
+    assert (result["objective"], result["value"]) == ("minimax" if option[0] == "--takt" else "maximin", 0.75)
+
+
+def test_a_takt_is_for_each_piece_of_every_part():
+    line = read_scenario(locate("example:small"), takt="1:30")
+    assert line.period == 90 * sum(part.volume for part in line.parts)
+
+
+@pytest.mark.parametrize("option", [("--takt", "3", "--period", "3"), ("--takt", "1:75"), ("--takt", "0:00")])
+def test_a_bad_takt_is_refused(option):
+    done = run("solve", "example:small", *option)
+    assert done.exit_code == 2 and "--takt" in done.stderr
+
+
+def test_an_alb_file_is_drawn_against_its_cycle_time():
+    Path("a.alb").write_text(
+        "<number of tasks>\n2\n<cycle time>\n7\n<task times>\n1 6\n2 4\n<precedence relations>\n"
+    )
+    assert "takt 7" in run("solve", "a.alb", "--stations", "2", "--out", "a.html").stdout
+    assert "Takt: 7" in Path("a.html").read_text()

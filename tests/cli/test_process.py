@@ -135,3 +135,9 @@ def test_on_a_terminal(tmp_path, encoding, name, bar):
             pass
     text = shown.decode(encoding)
     assert finish(process)[0] == 0 and "Solving" in text and name in text and bar in text
+
+
+def test_a_users_own_search_module_is_bad_usage_and_is_not_run(tmp_path):
+    (tmp_path / "search.py").write_text("print('mine')")
+    done = subprocess.run([sys.executable, "-m", "cpload", "--help"], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stdout) == (2, b"") and b"Rename or move it" in done.stderr

@@ -124,3 +124,11 @@ def test_an_alb_file_keeps_its_cycle_time(save, tmp_path):
         assert (again.cycle_time, len(again.scenario.stations)) == (cycle_time, 2)
     assert "cycle time is left out" in convert(first, tmp_path / "b.in2", "--stations", 2).stderr
     assert "names no stations" in convert(save("op,time\nsaw,2\n"), second).stderr
+
+
+@pytest.mark.parametrize("then", [[], ["visits", "minimax"]])
+@pytest.mark.parametrize("kind", ["toml", "json", "xlsx"])
+def test_a_ranking_survives_writing_and_reading(tmp_path, kind, then):
+    line = Scenario([Station("A")], [Part("P", [Operation("a", 1)])], name="n", then=then, within="0.5%")
+    write_scenario(line, tmp_path / f"line.{kind}")
+    assert read_scenario(tmp_path / f"line.{kind}") == line

@@ -83,3 +83,10 @@ def test_names_that_look_like_escapes_are_stored_as_the_format_says(result_of, t
         return re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), run)
 
     assert {"".join(map(decoded, item.itertext())) for item in stored} >= set(names)
+
+
+def test_a_name_like_an_escape_survives_the_plans_workbook(tmp_path, result_of):
+    name = "a_x005F_b_x000D_"
+    line = Scenario([Station(name)], [Part(name, [Operation(name, 1)])])
+    write_result(str(tmp_path / "p.xlsx"), result_of(line, {(name, name): name}), [])
+    assert read_plan(tmp_path / "p.xlsx") == {(name, name): name}

@@ -14,7 +14,7 @@ List = Literal["tools", "stations", "names"]
 class Key(NamedTuple):
     """What a key's cell holds, and the headers of its column. A positive one is refused if it is 0."""
 
-    holds: Literal["count", "number", "share", "period", "text", "remark", "objective"] | List
+    holds: Literal["count", "number", "share", "period", "text", "remark", "objective", "ranking"] | List
     words: tuple[str, ...] = ()
     positive: bool = False
 
@@ -82,6 +82,8 @@ SETTINGS = {
     "period": Key("period", positive=True),
     "objective": Key("objective"),
     "max_utilization": Key("share", positive=True),
+    "then": Key("ranking"),
+    "within": Key("share"),
 }
 # What a format that cannot hold a key calls it. Any other key goes by its own name.
 LOSSES = {

@@ -90,7 +90,8 @@ def _sheets(scenario: Scenario) -> dict[str, Grid]:
         sheets["Parts"].append([*_row(part, known.PART_KEYS), "yes" if part.is_sequence else "no"])
         for rule in known.GROUPS:
             sheets["Rules"] += ([_name(part.name), rule, _list(group)] for group in getattr(part, rule))
-    sheets["Settings"] += ([key, _cell(getattr(scenario, key))] for key in known.SETTINGS)
+    settings = {key: getattr(scenario, key) for key in known.SETTINGS}
+    sheets["Settings"] += ([key, "none" if value == () else _cell(value)] for key, value in settings.items())
     return sheets
 
 

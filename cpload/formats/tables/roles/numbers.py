@@ -8,12 +8,12 @@ from functools import cached_property
 
 from cpload.base.errors import InputError, show
 from cpload.base.values import exact, whole
+from cpload.formats.durations import SPOKEN
 from cpload.formats.tables.cells.sheet import Cell, Figure, shown, usable
 from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import SECONDS
 
 IN_SECONDS: dict[str, Fraction | int] = {"ms": Fraction(1, 1000), "min": 60, "h": 3600}  # the rest are 1
-SPOKEN = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours"}
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,4})?")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")

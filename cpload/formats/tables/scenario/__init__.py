@@ -21,4 +21,6 @@ def read_tables(layout: Layout, name: str, *, unordered: bool = False, numbered:
     plan = current.plan(routing, parts, stations) if current.at else None
     settings = read_settings(beside["settings"], routing.unit) if "settings" in beside else {"name": name}
     notes = account(routing, parts, tools) + current.notes
-    return Draft(stations, parts, settings | {"tools": tools}, notes, routing.locate, plan=plan)
+    return Draft(
+        stations, parts, settings | {"tools": tools}, notes, routing.locate, plan=plan, unit=routing.unit
+    )

@@ -13,7 +13,7 @@ from cpload.formats.tables.cells.sheet import Broken, Cell, Row, shown
 from cpload.formats.tables.roles.numbers import Numbers
 from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import ANYWHERE, NOTHING, SETTINGS, Key
-from cpload.goals import OBJECTIVES
+from cpload.goals import OBJECTIVES, read_ranking
 
 KeyReader = Callable[[Row], dict[str, Any]]
 
@@ -64,6 +64,7 @@ def _cell_reader(key: Key, numbers: Numbers, unit: str, names: Mapping[str, Name
         "text": lambda cell: name_in(cell) if shown(cell) else None,
         "remark": lambda cell: cell.text if isinstance(cell, Broken) else name_in(cell),
         "objective": Names("objective", OBJECTIVES).one,
+        "ranking": lambda cell: read_ranking(shown(cell), "then"),
         "tools": lambda cell: names["tools"].many(cell),
         "stations": permitted,
         "names": lambda cell: [it for it, quoted in items_in(cell) if quoted or it.casefold() not in NOTHING],

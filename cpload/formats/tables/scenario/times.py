@@ -5,8 +5,9 @@ from functools import cache
 
 from cpload.base.errors import show
 from cpload.base.words import count
+from cpload.formats.durations import SPOKEN
 from cpload.formats.tables.cells.sheet import Figure, Row, shown
-from cpload.formats.tables.roles.numbers import IN_SECONDS, SPOKEN, Numbers
+from cpload.formats.tables.roles.numbers import IN_SECONDS, Numbers
 from cpload.formats.tables.roles.routing_rows import Rows
 from cpload.formats.tables.roles.table import Table
 
