@@ -1,6 +1,7 @@
 """The keys that the vocabulary lists, each read by what its cell holds. A blank cell leaves the default."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 from cpload.base.errors import show, suggest
@@ -12,7 +13,7 @@ from cpload.formats.tables.cells.sheet import Broken, Cell, Row, shown
 from cpload.formats.tables.roles.numbers import Numbers
 from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import ANYWHERE, NOTHING, SETTINGS, Key
-from cpload.goals import OBJECTIVES
+from cpload.goals import OBJECTIVES, read_ranking
 
 KeyReader = Callable[[Row], dict[str, Any]]
 
@@ -20,7 +21,7 @@ KeyReader = Callable[[Row], dict[str, Any]]
 def key_reader(table: Table, keys: Mapping[str, Key], unit: str, **names: Names) -> KeyReader:
     """From a row to keywords for the model. `names` are the tools and stations that lists may refer to."""
     readers = {
-        name: _cell_reader(key, Numbers(table, table.column(name), name), unit, names)
+        name: cache(_cell_reader(key, Numbers(table, table.column(name), name), unit, names))
         for name, key in keys.items()
         if name in table.columns
     }
@@ -63,6 +64,7 @@ def _cell_reader(key: Key, numbers: Numbers, unit: str, names: Mapping[str, Name
         "text": lambda cell: name_in(cell) if shown(cell) else None,
         "remark": lambda cell: cell.text if isinstance(cell, Broken) else name_in(cell),
         "objective": Names("objective", OBJECTIVES).one,
+        "ranking": lambda cell: read_ranking(shown(cell), "then"),
         "tools": lambda cell: names["tools"].many(cell),
         "stations": permitted,
         "names": lambda cell: [it for it, quoted in items_in(cell) if quoted or it.casefold() not in NOTHING],
