@@ -1,16 +1,16 @@
 """A loading problem in whole numbers, and the score of an assignment."""
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NamedTuple
+from typing import Any
 
+from search import score as scoring
 from search.plant import Plant
 from search.reach import accumulate
-from search.scope import BALANCES, CAPS, PLANT, capped
+from search.scope import CAPS, PLANT, capped
 
 Stations = Sequence[int]
 """An assignment: the station of each operation."""
@@ -22,13 +22,6 @@ SYMMETRIC = SCORED - {capped("moves")}
 """The rules for which `Instance.interchangeable` can tell whether stations differ."""
 _OF_THE_GRAPH = ("after", "users", "members", "routes", "groups", "heads", "tails", "footprints")
 _OF_A_STATION = ("weight", "machines", "min_load", "max_load", "magazine")
-
-
-class Score(NamedTuple):
-    """Lower is better. A plan is valid when `excess` is 0."""
-
-    excess: float
-    cost: int
 
 
 @dataclass(frozen=True)
@@ -243,81 +236,11 @@ class Instance:
             return 0
         return sum(home != station for homes, station in zip(self.homes, at, strict=True) for home in homes)
 
-    def score(self, at: Stations) -> Score:
-        """Recompute everything. Excess counts slots, broken rules, and overload in mean operations."""
-        held: list[list[int]] = [[] for _ in self.weight]
-        for op, station in enumerate(at):
-            held[station].append(op)
-        loads = [self._load(station, operations) for station, operations in enumerate(held)]
-        limits = zip(self.min_load, loads, self.max_load, strict=True)
-        overload = sum(max(0, least - load, load - most) for least, load, most in limits)
-        broken: float = sum(
-            at[earlier] > at[op] for op, before in enumerate(self.before) for earlier in before
-        )
-        if broken and self.free and self.flow_order(at):
-            broken = 0
-        broken += sum(len(group) - len({at[op] for op in group}) for group in self.apart)
-        if self.plant:
-            broken += self._plant_excess(self.plant, held)
-        elif self.total_slots:
-            broken += sum(
-                max(0, self.need(ops) - room) for ops, room in zip(held, self.magazine, strict=True)
-            )
-        if self.restricted:
-            broken += sum(not mask >> station & 1 for mask, station in zip(self.allowed, at, strict=True))
-        for goal, cap in self.caps.items():
-            over = max(0, self.cost(goal, at, loads) - cap)
-            overload, broken = overload + over * (goal == "range"), broken + over * (goal not in BALANCES)
-        excess = broken + overload * self.size / max(1, self.total_work)
-        return Score(excess, self.cost(self.objective, at, loads))
+    def score(self, at: Stations) -> scoring.Score:
+        return scoring.score(self, at)
 
     def cost(self, goal: str, at: Stations, loads: Sequence[int]) -> int:
-        """The cost of an assignment with these loads under any goal."""
-        if goal == "visits":
-            return sum([len({at[op] for op in ops}) for ops in self.routes])
-        if goal == "tools" and self.plant and self.plant.life:
-            held = _invert([(station,) for station in at], self.stations)
-            return sum(
-                pool * self._copies(self.plant, k, held[k]).total() for k, pool in enumerate(self.machines)
-            )
-        if goal == "tools":
-            return sum([self.machines[station] for ops in self.users for station in {at[op] for op in ops}])
-        if goal == "moves":
-            return self.moves(at)
-        levels = [load * weight for load, weight in zip(loads, self.weight, strict=True)]
-        return (0 if goal == "maximin" else max(levels)) - (0 if goal == "minimax" else min(levels))
-
-    def _load(self, station: int, operations: list[int]) -> int:
-        load = sum(map(self.work_on(station).__getitem__, operations))
-        if self.plant and self.plant.handling:
-            load += sum(
-                self.plant.handling[part] for part in {p for op in operations for p in self.served[op]}
-            )
-        return load
-
-    def _copies(self, plant: Plant, station: int, operations: list[int]) -> Counter[int]:
-        """Of each tool, on each machine of the station."""
-        if not plant.life:
-            return Counter({tool for op in operations for tool in self.tools[op]})
-        use, pool = _sums(operations, self.tools, plant.cutting[plant.kind[station]]), self.machines[station]
-        return Counter({tool: max(1, -(-cut // (plant.life[tool] * pool))) for tool, cut in use.items()})
-
-    def _plant_excess(self, plant: Plant, held: list[list[int]]) -> float:
-        """Slots beyond the magazines, copies beyond the stock, and stays beyond the peak time."""
-        excess, loaded = 0.0, [0] * len(self.tool_slots)
-        for station, operations in enumerate(held):
-            slots = sum([self.slots[op] for op in operations])
-            for tool, copies in self._copies(plant, station, operations).items():
-                slots += copies * self.tool_slots[tool]
-                loaded[tool] += copies * self.machines[station]
-            excess += max(0, slots - self.magazine[station])
-            stays = _sums(operations, self.served, plant.stay[plant.kind[station]]) if plant.peak else {}
-            for part, stay in stays.items():
-                over = max(0, stay + plant.stay_handling[part] - plant.peak[station])
-                excess += over * len(operations) / max(1, plant.peak[station])
-        return excess + sum(
-            max(0, copies - stock) for copies, stock in zip(loaded, plant.stock, strict=False)
-        )
+        return scoring.cost(self, goal, at, loads)
 
     def load_limits(self, low: int = 0, high: int | None = None) -> tuple[list[int], list[int]]:
         """The least and most load of each station that keep its level from `low` to `high`."""
@@ -329,17 +252,6 @@ class Instance:
         return least, [
             min(most, high // weight) for most, weight in zip(self.max_load, self.weight, strict=True)
         ]
-
-
-def _sums(
-    operations: list[int], keys: list[tuple[int, ...]], amounts: list[tuple[int, ...]]
-) -> dict[int, int]:
-    """The operations' amounts for each of their tools, or parts."""
-    sums: dict[int, int] = {}
-    for op in operations:
-        for key, amount in zip(keys[op], amounts[op], strict=True):
-            sums[key] = sums.get(key, 0) + amount
-    return sums
 
 
 def _invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:

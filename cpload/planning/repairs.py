@@ -165,7 +165,11 @@ class _Search:
             broken |= {fact for rule in RULES for fact, _ in rule.check_part(part, at)}
         return _Change(
             {r: amounts for r in RULES if isinstance(r, Capacity) and (amounts := r.needed(line, plan))},
-            tuple((rule, fact) for rule, fact in change.lifted if fact in broken),
+            tuple(
+                (rule, fact)
+                for rule, fact in change.lifted
+                if fact in broken or any(rule.check_line(line, plan))
+            ),
             moves=moves if allowed is not None and moves > allowed else None,
             stations=max((n for n, station in enumerate(added, 1) if station.name in used), default=0),
         )

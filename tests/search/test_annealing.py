@@ -3,13 +3,14 @@ from itertools import product
 
 import numpy as np
 import pytest
-from tiny import random_start, tiny_line
+from tiny import plant_line, random_start, tiny_line
 
 from cpload import Operation, Part, Scenario, Station
 from cpload.goals import OBJECTIVES
 from cpload.solving.encode import Encoding
 from search.local import state
 from search.local.energy import wander
+from search.local.rig import fitted, rig_of
 from search.starts import first_guess
 
 
@@ -118,3 +119,28 @@ def test_a_swap_of_two_pieces_of_one_large_part_stays_within_the_move():
         walk = state.walk_from(line, [0] * 200 + [1] * 20, seed)._replace(**roomy)
         wander(line, prices, walk, None, 1)
         assert walk.tally[0]["length"] <= state.MAX_MOVE
+
+
+def test_the_totals_of_a_plant_follow_every_move():
+    made = 0
+    for seed in range(120):
+        scenario = plant_line(seed, OBJECTIVES[seed % 5], most_stations=4, most_operations=14)
+        instance = Encoding(scenario.replace(station_order="fixed")).instance
+        if instance.plant is None or (at := first_guess(instance)) is None:
+            continue
+        line, rng = state.line_of(instance), np.random.default_rng(seed)
+        walk, prices = state.walk_from(line, at, seed), random_prices(instance, 0, rng)
+        prices.mix[:] = rng.choice(KINDS + TRADES, len(prices.mix))
+        rig = fitted(rig_of(instance, line), line, walk)
+        wander(line, prices, walk, rig, 300)
+        fresh = state.walk_from(line, walk.at, 0)
+        recounted = fitted(rig_of(instance, line), line, fresh)
+        for kept, again in ((walk.load, fresh.load), (walk.used, fresh.used), (rig.loaded, recounted.loaded)):
+            assert kept.tolist() == again.tolist(), seed
+        for total in ("overflow", "copies", "short", "overstay", "pairs"):
+            assert walk.tally[0][total] == fresh.tally[0][total], (seed, total)
+        if np.isfinite((tally := walk.tally[0])["best_excess"]):
+            score = instance.score(walk.best.tolist())
+            assert (tally["best_excess"] == 0, tally["best_cost"]) == (score.excess == 0, score.cost), seed
+        made += walk.at.tolist() != at
+    assert made > 50
