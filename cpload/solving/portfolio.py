@@ -19,6 +19,7 @@ from search.scope import BALANCES, CAPS, COUNTS, Scope
 
 # Shares are of the time left. More for a cheap step settles more lines without a kernel, and delays the rest.
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
+BLIND_SHARE = 0.02  # for the paper's rules on a real plant, most of which they do not see
 FILL_SECONDS, FILL_OPERATIONS = (
     0.15,
     10_000,
@@ -54,7 +55,7 @@ class Portfolio:
         self, encoding: Encoding, board: Board, settings: Settings, tick: Callable[[], None]
     ) -> None:
         self.encoding, self.board, self.instance, self.tick = encoding, board, board.instance, tick
-        self.settings = settings
+        self.settings, self.deferred = settings, in_turn()
         self.method, self.workers = settings.method, settings.workers or usable_cores()
         self.rng, self.cells = Random(settings.seed), board.instance.size * board.instance.stations
 
@@ -79,7 +80,10 @@ class Portfolio:
                 )
             self._stage(in_turn(partial(paper.best_strategy, rules=chosen), lp, bounds.averages))
         else:
-            cheap = [for_a_while(paper.best_strategy, CHEAP_SHARE)] * (not later) + [lp, bounds.averages]
+            if self.method == "auto" and self.instance.plant and self.cells > SAT_SMALL:
+                lp, self.deferred = in_turn(), lp  # here it has no shortcut, so let the search begin
+            rules = for_a_while(paper.best_strategy, CHEAP_SHARE if not self.instance.plant else BLIND_SHARE)
+            cheap = [rules] * (not later) + [lp, bounds.averages]
             # Exact fill would pay no heed to a start plan.
             if self.method == "auto" and fill.SCOPE.suits(self.instance) and not any(self.instance.homes):
                 seconds = FILL_SECONDS * (1 + self.instance.size / FILL_OPERATIONS)
@@ -139,7 +143,7 @@ class Portfolio:
         cp_sat = for_a_while(
             partial(self._prover, workers=provers), SAT_SHARE if self.workers > 1 else SAT_SHARE_ALONE
         )
-        lender = with_a_break(search, SAT_DELAY, cp_sat)
+        lender = with_a_break(search, SAT_DELAY, in_turn(self.deferred, cp_sat))
         self._stage(lender, *[search] * (self.workers - provers))
 
     def _prover(self, board: Board, rng: Random, workers: int) -> Iterator[None]:

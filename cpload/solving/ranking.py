@@ -20,6 +20,8 @@ NEAR = Fraction(1, 1000)  # the gap at which the default ranking leaves a balanc
 TIDYING, PROBING = 0.7, 1.5  # as `Goal.effort`: for giving back an unused allowance, and for trying a flag
 IDLE = 0.05  # the share of its effort that a goal gets if there is little left to gain
 TINY_CELLS, TINY_SHARE = 60, 0.6  # on so few operations x stations a goal is soon proven, so it may take this
+OVERHEAD_SECONDS = 1.5e-5  # an operation, to set a stage up and check its plan. A stage with less is skipped,
+UNNOTICED_SECONDS = 0.05  # unless it is as quick as this: a bound for every goal, or a time limit that holds
 TRIAL = Fraction(1, 100)  # the allowance that is tried on the user's behalf
 MUCH_FEWER, FEW = Fraction(3, 4), 3  # a count is much better at this share, and if it saves so many
 MUCH_LOWER = Fraction(97, 100)  # and a bottleneck at this share: more advice, or only such as matters
@@ -149,6 +151,11 @@ class _Ranking:
         if self.line.operation_count * len(self.line.stations) <= TINY_CELLS:
             share = max(share, TINY_SHARE)
         seconds = min(job.remaining, self.end - job.seconds) * share
+        if GOALS[name].counts and not GOALS[name].value(self.plan):
+            return self.plan, Fraction(0)
+        overhead = OVERHEAD_SECONDS * self.line.operation_count
+        if overhead > max(UNNOTICED_SECONDS, job.remaining if job.settings.iterations else seconds):
+            return self.plan, None
         stage = Stage(job, name, caps, job.remaining if job.settings.iterations else seconds, self.plan)
         stage.enough = max(stage.enough, float(NEAR) * near)
 

@@ -33,7 +33,8 @@ WASTE = (
     1.5,
     40.0,
 )  # of a mean operation's worth of needless work, over the whole schedule: balance, or less work
-HANDLING_PULL = 2.0  # on a part, for each mean operation that a visit takes: fewer visits, or freer loads
+STOP_SHARE, UNPACKED_URGE = 0.5, 0.1  # of that for handling, and less until tools fit: few visits, or a plan
+HANDLING_PULL = 1.0  # on a part, for each mean operation that a visit takes: fewer visits, or freer loads
 THRIFT = (0.5, 2.0)  # scales the price of a move, from mid-schedule to either end: balance, or fewer moves
 # Fineness is how often the mean operation must be halved to reach the spread.
 FINE, FULLY_FINE = 2, 6  # where re-splits begin, and get their full share: exact sums, or cheap moves
@@ -121,12 +122,14 @@ def _set_prices(line: Line, prices: Prices, walk: Walk, recipe: Recipe, progress
     price_limits(line, prices, walk, price, spread, strict)
     pull = recipe.pull / (LEVEL_EASING if terms.outside or terms.patchy else 1)
     bend(prices, state.TOOL, pull * between(TOOL_PULL, packed) / line.mean_slots, TOOL_POWER)
-    gathering = 1.0 if line.max_visits < UNLIMITED else min(1.0, recipe.haste * line.handling * HANDLING_PULL)
+    urge = recipe.haste * (1.0 if walk.tally[0].packed else UNPACKED_URGE)
+    gathering = 1.0 if line.max_visits < UNLIMITED else min(1.0, urge * line.handling * HANDLING_PULL)
     if gathering:
         bend(prices, state.PART, gathering * pull * between(PART_PULL, packed), PART_POWER)
     terms.waste = (
         recipe.haste * between(WASTE, (progress + 1) / 2) / line.mean_work * (line.objective == MINIMAX)
     )
+    terms.stop = terms.waste * urge / recipe.haste * STOP_SHARE
     terms.any_move = recipe.thrift * between(THRIFT, abs(progress))
 
     fineness = math.log2(line.mean_work / spread)

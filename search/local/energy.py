@@ -95,7 +95,7 @@ def _retag(
                 change += _add_load(line, prices, walk, source, load) + _add_load(
                     line, prices, walk, station, more
                 )
-                change += prices.terms[0].waste * (load + more)
+                change += prices.terms[0].stop * (load + more)
     if line.max_moves >= 0:
         was = walk.tally[0].moved
         for link in range(line.homes_from[op], line.homes_from[op + 1]):

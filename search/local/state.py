@@ -52,6 +52,7 @@ TERMS = np.dtype(
         ("extra_move", np.float64),  # beyond the limit on moves
         ("limit", np.float64),  # the price of a broken limit, before any pressure
         ("waste", np.float64),  # x the work in all, where that varies
+        ("stop", np.float64),  # x the handling in all
         ("sister", np.float64),  # x the copies of a tool beyond a station's first
         ("clash", np.float64),
         ("valid_from", np.float64),  # the point of the schedule at which levelling began
