@@ -17,6 +17,11 @@ MAX_NAME = 60
 ROW_POWERS = range(4)  # of a row's largest coefficient
 LEVEL_POWERS = range(-2, 4)  # of the mean utilization, for Z1 and Z2
 VALUE_POWERS = range(-2, 10)  # of the mean utilization, for the objective
+_PLANT_COLUMNS = {
+    "handling": "H_i_m: part i is handled at station m.",
+    "life": "E_t_m: the copies of tool t beyond the first, on each machine of station m. A general integer.",
+    "order": "P_m_n: station m comes before station n.",
+}
 
 
 def dumps_lp(scenario: Scenario) -> str:
@@ -63,8 +68,8 @@ def dumps_mps(scenario: Scenario) -> str:
 
     def listed(binary: bool) -> Iterator[str]:
         for column, own in zip(columns, entries, strict=True):
-            if column.binary == binary:
-                yield "\n".join(f"    {column.name} {entry}" for entry in own)
+            if column.binary == binary:  # one that is in no row must still be declared, for its bound
+                yield "\n".join(f"    {column.name} {entry}" for entry in own or ["value 0"])
 
     lines = [f"* {line}" for line in _legend(model, ".mps")]
     lines += ["NAME cpload FREE", "ROWS", *rows, "COLUMNS"]  # without FREE, CBC guesses at fixed columns
@@ -139,6 +144,7 @@ def _legend(model: Formulation, kind: str) -> Iterator[str]:
     yield f"Scenario {quoted(model.scenario.name)}, objective {model.scenario.objective}. Written by cpload."
     yield "X_i_j_m: operation j of part i is on station m. Y_t_m: shared tool t is on station m."
     yield "Z_i_m: part i visits station m. Z1, Z2: the highest and the lowest utilization."
+    yield from (words for rule, words in _PLANT_COLUMNS.items() if rule in model.scenario.rules)
     if (unit := _unit(model.scenario, LEVEL_POWERS)) != 1:
         yield f"Z1 and Z2 are in units of {float(unit):g}."
     yield from value_notes(model.scenario, kind)

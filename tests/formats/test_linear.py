@@ -13,9 +13,9 @@ from random import Random
 import ortools
 import pytest
 from ortools.linear_solver.python import model_builder_helper as solvers
-from tiny import optimum, tiny_line
+from tiny import optimum, plant_line, tiny_line
 
-from cpload import Operation, Part, Scenario, Station
+from cpload import Operation, Part, Scenario, Station, Tool
 from cpload.formats import linear, writers
 from cpload.goals import OBJECTIVES
 
@@ -108,6 +108,23 @@ def test_other_solvers_find_the_optimum_at_any_scale(solved):
             0.01 if line.objective == "visits" else float(line.mean_utilization) / 1000,
         )
         assert solved(line) == (None if best is None else pytest.approx(float(best), abs=near)), seed
+
+
+def test_other_solvers_find_the_optimum_of_a_plant(solved):
+    for seed in SEEDS:
+        line = plant_line(seed, OBJECTIVES[seed // 3 % len(OBJECTIVES)], most_operations=5)
+        best = optimum(line)
+        assert solved(line) == (None if best is None else pytest.approx(float(best), abs=1e-4)), seed
+
+
+def test_sister_copies_are_general_integers(solved):
+    part = Part("P", [Operation("a", 7, tools=["t"])], handling=1)
+    stations = [Station("M1"), Station("M2")]
+    line = Scenario(
+        stations, [part], tools={"t": Tool(life=2)}, period=9, objective="tools", station_order="free"
+    )
+    assert solved(line) == pytest.approx(4)
+    assert all(f"\\ {column}: " in linear.dumps_lp(line) for column in ("H_i_m", "E_t_m", "P_m_n"))
 
 
 def test_long_numbers(solved):
