@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from cpload.base.words import count
 from cpload.cli import BROKEN
 from cpload.cli.common import Request, tell
 from cpload.cli.options import file_options, goal_options, output_options
@@ -13,6 +14,7 @@ from cpload.model.scenario import Scenario
 from cpload.report import summary
 from cpload.report.files import dumps_json
 from cpload.report.text import make_console, number
+from cpload.rules.mixed import shared_tasks
 from cpload.solving.causes import plain_cause
 from cpload.solving.result import FORMAT, Result
 
@@ -76,6 +78,7 @@ def _check_scenario(request: Request, scenario: Scenario, reading: list[str]) ->
             "cause": cause,
             "operations": scenario.operation_count,
             "total_work": float(scenario.total_work),
+            "work_varies": scenario.work_varies,
             "mean_utilization": float(scenario.mean_utilization),
         }
         click.echo(dumps_json(content), nl=False)
@@ -89,13 +92,23 @@ def _describe(scenario: Scenario, reading: list[str], cause: str | None) -> None
     from cpload.report.console import print_facts, print_heading, print_verdict
 
     units = summary.Units(scenario, scenario.objective)
+    least, work = "", "time x volume, over all operations"
+    if scenario.work_varies:
+        least, work = "at least ", "with the shortest times, and each part handled once"
     facts = [
         summary.Fact("Objective", scenario.objective, units.value_name.lower()),
-        summary.Fact("Total work", number(scenario.total_work, 10), "time x volume, over all operations"),
-        summary.Fact(f"Mean {units.level_name.lower()}", units.level(scenario.mean_utilization)),
+        summary.Fact("Total work", least + number(scenario.total_work, 10), work),
+        summary.Fact(f"Mean {units.level_name.lower()}", least + units.level(scenario.mean_utilization)),
     ]
     if scenario.limit is not None:
         facts.append(summary.Fact("Limit", units.level(scenario.limit), "on every station"))
+    if scenario.peak_time is not None:
+        facts.append(summary.Fact("Peak time", number(scenario.peak_time, 10), "for a piece at a station"))
+    if scenario.mixed_model:
+        shared = count(len(shared_tasks(scenario)), "shared task")
+        facts.append(summary.Fact("Mixed models", shared, "each on one station"))
+    if scenario.station_order == "free":
+        facts.append(summary.Fact("Station order", "free", "chosen with the plan"))
     console = make_console()
     print_heading(console, scenario, reading)
     fine = summary.Verdict("VALID", "good", "The scenario is well formed. Solve it to find a plan.")

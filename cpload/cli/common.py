@@ -56,6 +56,9 @@ class Request:
     precedence: str | None = None
     columns: str | None = None
     unordered: bool = False
+    mixed_model: bool = False
+    peak_time: str | None = None
+    station_order: str | None = None
     objective: str | None = None
     max_utilization: str | None = None
     then: str | None = None

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from cpload.goals import GOALS, OBJECTIVES
+from cpload.rules.order import ORDERS
 from cpload.solving.settings import DEFAULT_SECONDS, METHODS, Settings
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -20,7 +21,8 @@ def stacked(*decorators: Decorator) -> Decorator:
     return apply
 
 
-FILE_OPTIONS = ("stations", "slots", "period", "takt", "precedence", "columns", "unordered")
+FILE_OPTIONS: tuple[str, ...] = ("stations", "slots", "period", "takt", "precedence", "columns", "unordered")
+FILE_OPTIONS += ("mixed_model", "peak_time", "station_order")
 file_options = stacked(
     click.option("--stations", type=int, metavar="M", help="Use a line of M identical stations."),
     click.option("--slots", type=int, metavar="C", help="Slots in each station's magazine."),
@@ -31,6 +33,9 @@ file_options = stacked(
     click.option("--precedence", metavar="FILE", help="A table of arcs, for a routing that lacks them."),
     click.option("--columns", metavar="ROLE=HEADER,...", help="What a table's columns mean."),
     click.option("--unordered", is_flag=True, help="Rows without predecessors may run in any order."),
+    click.option("--mixed-model", is_flag=True, help="Operations of the same name share one station."),
+    click.option("--peak-time", metavar="T", help="No piece stays longer at a station: a number, or m:ss."),
+    click.option("--station-order", type=click.Choice(ORDERS), help="free: also choose the stations' order."),
 )
 
 limit_option = click.option("--max-utilization", metavar="K", help="No station may be above K, such as 0.95.")
@@ -41,7 +46,7 @@ goal_options = stacked(
         type=click.Choice(OBJECTIVES),
         metavar="NAME",
         help="".join(f"{goal.name}: {goal.aim}. " for goal in map(GOALS.__getitem__, OBJECTIVES))
-        + "[default: the file's, else maximin]",
+        + "[default: the file's, else maximin; minimax with unlike times, handling or mixed models]",
     ),
     limit_option,
 )

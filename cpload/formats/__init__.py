@@ -31,16 +31,22 @@ def read_scenario(
     precedence: Name | None = None,
     columns: Columns | None = None,
     unordered: bool = False,
+    mixed_model: bool = False,
+    peak_time: Number | None = None,
+    station_order: str | None = None,
 ) -> Scenario:
     """Read a TOML, JSON, .alb or .IN2 file, or a table: text, .xlsx, .xls or .ods.
 
     `stations` (their number), `slots` and `period` supply what the file lacks, and replace what it has.
     `takt` sets the period to that time for each piece. Either may be a clock time, such as "1:30".
     For tables, `precedence` is a second file of arcs, `columns` maps roles to headers, and `unordered`
-    makes rows without predecessors independent.
+    makes rows without predecessors independent. `mixed_model`, `peak_time` (also a clock time) and
+    `station_order` set those keys of the scenario.
     """
     tables = {"precedence": precedence, "columns": columns, "unordered": unordered}
-    return read_source(path, stations=stations, slots=slots, period=period, takt=takt, **tables).scenario
+    line = {"stations": stations, "slots": slots, "period": period, "takt": takt}
+    plant = {"mixed_model": mixed_model, "peak_time": peak_time, "station_order": station_order}
+    return read_source(path, **line, **plant, **tables).scenario
 
 
 def read_source(path: Name, **options: Any) -> Source:

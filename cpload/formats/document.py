@@ -120,7 +120,7 @@ class _Reader:
         """The line of an error that arose in the table at `keys`, or in one below it."""
         kind, *names = error.subject or ("",)
         if kind == "tool":
-            return self.line(("tools", *names))
+            return self.line(self._within(("tools", *names), error))
         duplicate = error.problem == "duplicate name"
         if kind and not keys:
             table = "stations" if kind == "station" else "parts"
@@ -129,7 +129,17 @@ class _Reader:
             operations = self.document["parts"][keys[1]]["operations"]
             keys = (*keys, "operations", _index(operations, names[1], duplicate))
         words = error.problem.split()
-        return self.line((*keys, words[1] if words[0] in ("unknown", "duplicate") else words[0]))
+        key = words[1] if words[0] in ("unknown", "duplicate") else words[0]
+        return self.line(self._within((*keys, key), error))
+
+    def _within(self, keys: Keys, error: InputError) -> Keys:
+        """One step further, if `keys` lead to a table and the error names one of its entries."""
+        table = self.document
+        for key in keys:
+            table = table.get(key) if isinstance(table, Mapping) else table[key]
+        entries, problem = table if isinstance(table, Mapping) else (), error.problem
+        named = [key for key in entries if problem.startswith(f"{key} ") or f" {show(key)}" in problem]
+        return (*keys, *named[:1])
 
 
 def _index(tables: list, name: str, second: bool) -> int:

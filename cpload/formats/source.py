@@ -1,16 +1,21 @@
-"""What every reader hands back, and how --stations, --slots and --period complete or change it."""
+"""What every reader hands back, and how options such as --stations complete or change it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import count as count_from
 from typing import Any
 
 from cpload.base import words
-from cpload.base.errors import InputError, show
-from cpload.base.values import MAX_OPERATIONS, MAX_STATIONS, Number, total, whole
+from cpload.base.errors import InputError, show, suggest
+from cpload.base.values import MAX_OPERATIONS, MAX_STATIONS, Number, flag, total, whole
 from cpload.formats.durations import read_duration
-from cpload.model.scenario import Key, Operation, Part, Scenario, Station
+from cpload.formats.resizing import resized
+from cpload.model.scenario import Key, Part, Scenario, Station
+from cpload.rules.mixed import shared_tasks
+from cpload.rules.order import ORDERS
+
+_NUMBER = re.compile(r"(?i)(?:oper(?:ation)?|step|task|[a-z]{0,2})[\s._#-]*\d[\d._-]*[a-z]?|[a-z]")
 
 
 class MissingStations(InputError):
@@ -42,6 +47,7 @@ class Draft:
     cycle_time: Fraction | None = None
     plan: dict[Key, str] | None = None
     unit: str = ""  # of its times, if it names one
+    one_list: bool = False  # its parts are the time columns of one list of tasks
 
     def finish(
         self,
@@ -49,7 +55,19 @@ class Draft:
         slots: int | None = None,
         period: Number | None = None,
         takt: Number | None = None,
+        mixed_model: bool | None = None,
+        peak_time: Number | None = None,
+        station_order: str | None = None,
     ) -> Source:
+        # These come first, since the default objective depends on them.
+        if mixed_model is not None and flag(mixed_model, "--mixed-model"):
+            self.settings["mixed_model"] = True
+        if peak_time is not None:
+            self.settings["peak_time"] = self._duration(peak_time, "--peak-time")
+        if station_order is not None:
+            if station_order not in ORDERS:
+                raise InputError(f"--station-order is {show(station_order)}", suggest(station_order, ORDERS))
+            self.settings["station_order"] = station_order
         if takt is not None:
             if period is not None:
                 raise InputError("--takt and --period both set the period", "Give one of the two.")
@@ -73,6 +91,7 @@ class Draft:
                 raise InputError("--takt is the time for a piece, and every volume is 0", "Give the volumes.")
             line = self._with_period(line, self._duration(takt, "--takt") * pieces, "--takt")
         plan = self._plan_on(line)
+        self._tell_of_shared_tasks(line)
         return Source(line, tuple(self.notes), self.cycle_time, plan)
 
     def _duration(self, given: Number, option: str) -> Fraction:
@@ -88,16 +107,23 @@ class Draft:
         return plan or None
 
     def _resized(self, line: Scenario, count: int) -> Scenario:
-        """Cut the line at its end, or extend it with copies of its last station."""
         had, last = len(line.stations), line.stations[-1]
-        stations = list(line.stations[:count])
-        names = {station.name for station in stations}
-        fresh = (f"M{number}" for number in count_from(had + 1) if f"M{number}" not in names)
-        stations += [replace(last, name=next(fresh)) for _ in range(count - had)]
         change = f"the first {count} are kept" if count < had else f"the new ones copy {show(last.name)}"
         self.notes.append(f"--stations {count} replaces the file's {had}: {change}.")
-        parts = [_confined(part, names) for part in line.parts] if count < had else line.parts
-        return line.replace(stations=stations, parts=parts)
+        try:
+            return resized(line, count)
+        except InputError as error:
+            raise error.at(self.locate(error)) from None
+
+    def _tell_of_shared_tasks(self, line: Scenario) -> None:
+        """Operation numbers that every part reuses say nothing of common work. A stated false ends it too."""
+        if "mixed_model" in self.settings or len(line.parts) < 2:
+            return
+        if tasks := [name for name in shared_tasks(line) if self.one_list or not _NUMBER.fullmatch(name)]:
+            self.notes.append(
+                f"Parts share {words.count(len(tasks), 'operation name')}, such as {show(tasks[0])}. "
+                "To give each such task one station for all parts, add --mixed-model."
+            )
 
     def _with_slots(self, line: Scenario, slots: int) -> Scenario:
         if any(station.slots not in (None, slots) for station in line.stations):
@@ -127,18 +153,3 @@ def check_count(operations: int) -> None:
     if operations > MAX_OPERATIONS:
         problem = f"{operations:,} operations are above the limit of {MAX_OPERATIONS:,}"
         raise InputError(problem, "Split the line.")
-
-
-def _confined(part: Part, stations: set[str]) -> Part:
-    def confine(operation: Operation) -> Operation:
-        if operation.stations is None:
-            return operation
-        if left := tuple(name for name in operation.stations if name in stations):
-            return replace(operation, stations=left)
-        raise InputError(
-            f"it may run only on {', '.join(map(show, operation.stations))}, which --stations cuts off",
-            "Keep more stations, or change its stations in the file.",
-            f"part {show(part.name)}, operation {show(operation.name)}",
-        )
-
-    return replace(part, operations=tuple(map(confine, part.operations)))

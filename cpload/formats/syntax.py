@@ -22,7 +22,7 @@ _STRING = (
     r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'''
     r"""|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?"""
 )
-_PROSE = re.compile(rf'(?P<time>"time"(?=\s*:))|{_STRING}|#[^\n]*', re.DOTALL)
+_PROSE = re.compile(rf'(?P<time>"(?:time|times|tool_times)"(?=\s*:))|{_STRING}|#[^\n]*', re.DOTALL)
 _TOKEN = re.compile(rf"""{_STRING}|#[^\n]*|[][{{}},=:\n]|[^][{{}},=:\s"'#.]+""", re.DOTALL)
 _LONG_KEY = re.compile(rf"\.(?:[\w \t-]*+\.){{{MAX_DEPTH}}}")
 
@@ -67,12 +67,15 @@ def line_of(text: str, kind: str, keys: Keys) -> str:
 
 
 def _check_limits(text: str) -> None:
-    bare = _PROSE.sub(lambda found: " time=" if found.lastgroup else "", text)
+    bare = _PROSE.sub(lambda found: f" {found[0][1:-1]}=" if found.lastgroup else "", text)
     steps = (1 if found[0] in "[{" else -1 for found in re.finditer(r"[][{}]", bare))
     if any(depth > MAX_DEPTH for depth in accumulate(steps)) or _LONG_KEY.search(bare):
         problem = f"the nesting is deeper than the limit of {MAX_DEPTH} levels"
         raise InputError(problem, "Check the file for brackets that are never closed.")
-    check_count(len(re.findall(r"time(?<![\w-]time)[ \t]*+=", bare)))
+    # An operation has a time, times or both. Within its times, "time" could be the name of a kind or a tool.
+    bare = re.sub(r"times[ \t]*+=[\s:]*+\{[^{}]*+\}", "times=", bare)
+    keys = re.findall(r"time(?<![\w.-]time)(s?)[ \t]*+=", bare)
+    check_count(max(keys.count(""), keys.count("s")))
 
 
 def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -16,9 +16,10 @@ PARTIAL = (".csv", ".tsv", ".alb", ".in2")
 MODELS = (".lp", ".mps")
 
 _USE_ANOTHER = "Write .toml or .json, which hold everything."
+_BY_OPTION = ("mixed_model", "peak_time", "station_order")
 # The fields that a partial format holds, or that a warning accounts for. Any other must have its default.
 _HELD = {
-    Scenario: ("stations", "name", "period", "objective", "max_utilization", "then", "within"),
+    Scenario: ("stations", "name", "period", "objective", "max_utilization", "then", "within", *_BY_OPTION),
     Station: ("name",),
     Part: ("name", "operations"),
     Operation: ("name", "time", "after", "description"),
@@ -60,7 +61,9 @@ def _refuse_losses(scenario: Scenario, kind: str) -> None:
             losses[f"{type(plain).__name__.lower()}.{key}"] = any(getattr(it, key) != default for it in items)
     # These are held in part.
     losses["station.slots"] = len({station.slots for station in scenario.stations}) > 1
-    losses["scenario.tools"] = table and any(scenario.tools[t] != 1 for op in operations for t in op.tools)
+    used = {tool for operation in operations for tool in operation.tools}
+    losses["scenario.tools"] = table and any(scenario.tool_slots[tool] != 1 for tool in used)
+    losses["scenario.wear"] = any(not isinstance(scenario.tools[tool], int) for tool in used)
     losses["scenario.parts"] = not table and len(scenario.parts) > 1
     lost = [key for key in LOSSES | losses if losses[key] and not (table and key in _HELD_IN_TABLE)]
     if words := ", ".join(dict.fromkeys(LOSSES.get(key, key.partition(".")[2]) for key in lost)):
@@ -75,7 +78,7 @@ def _values(item: Any, *skipped: str) -> dict[str, Any]:
 def _warnings(scenario: Scenario, kind: str) -> list[str]:
     """What options can give back, and the labels that are gone."""
     table, slots = kind in (".csv", ".tsv"), scenario.stations[0].slots
-    usual = "maximin" if table else "minimax"
+    usual = "maximin" if table and not scenario.mixed_model else "minimax"
     options = {
         "--stations": None if kind == ".alb" else len(scenario.stations),
         "--slots": slots,
@@ -84,6 +87,9 @@ def _warnings(scenario: Scenario, kind: str) -> list[str]:
         "--max-utilization": scenario.max_utilization and document.digits(scenario.max_utilization),
         "--then": None if scenario.then is None else ",".join(scenario.then) or "none",
         "--within": scenario.within and document.digits(scenario.within),
+        "--mixed-model": "" if scenario.mixed_model else None,
+        "--peak-time": scenario.peak_time and document.digits(scenario.peak_time),
+        "--station-order": None if scenario.station_order == "fixed" else scenario.station_order,
     }
     operations = [operation for _, operation in scenario.operations()]
     names = [station.name for station in scenario.stations]
@@ -95,7 +101,7 @@ def _warnings(scenario: Scenario, kind: str) -> list[str]:
         "descriptions": not table and any(op.description for op in operations),
     }
     warnings = []
-    if given := " ".join(f"{flag} {value}" for flag, value in options.items() if value is not None):
+    if given := " ".join(f"{flag} {value}".strip() for flag, value in options.items() if value is not None):
         warnings.append(f"The {kind} format does not hold the whole line. Read it with: {given}")
     if lost := [what for what, found in labels.items() if found]:
         warnings.append(f"Left out: {', '.join(lost)}.")

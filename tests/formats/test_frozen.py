@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cpload import Operation, Part, Scenario, Station, check, read_plan, read_scenario, solve
+from cpload import Operation, Part, Scenario, Station, Tool, check, read_plan, read_scenario, solve
 
 HERE = Path(__file__).parent
 
@@ -32,6 +32,26 @@ PUMP = Scenario(
 @pytest.mark.parametrize("kind", ["toml", "json", "xlsx"])
 def test_a_scenario_opens_whole(kind):
     assert read_scenario(HERE / f"scenario-format-1.{kind}") == PUMP
+
+
+@pytest.mark.parametrize("kind", ["toml", "json", "xlsx"])
+def test_a_plant_opens_whole(kind):
+    cuts = {"drill 8,5": "1.125", "tap": 0}
+    housing = [
+        Operation("face", "4.5", times={"5-axis": "3.2", "Cell 2": 5}, tools=["face-mill"]),
+        Operation("bore", times={"5-axis": 6}, tools=["drill 8,5", "tap"], tool_times=cuts),
+    ]
+    assert read_scenario(HERE / f"plant-format-1.{kind}") == Scenario(
+        [Station("M1", kind="5-axis"), Station("Cell 2", 10)],
+        [Part("housing", housing, volume=120, handling="0.8"), Part("cover", [Operation("face", 2)])],
+        tools={"face-mill": 3, "drill 8,5": Tool(life="240.5", stock=6), "tap": Tool(2, stock=1)},
+        name="Pump plant",
+        period=4800,
+        objective="minimax",
+        mixed_model=True,
+        peak_time="75.5",
+        station_order="free",
+    )
 
 
 def test_a_result_opens_as_the_plan_that_it_describes():

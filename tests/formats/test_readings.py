@@ -7,10 +7,8 @@ from cpload.formats import read_source
 
 
 def work(path, **options):
-    return {
-        part.name: sum(op.time for op in part.operations)
-        for part in read_scenario(path, stations=2, **options).parts
-    }
+    line = read_scenario(path, stations=2, **options)
+    return {part.name: sum(map(line.least_time, part.operations)) for part in line.parts}
 
 
 def arcs(found):
@@ -33,13 +31,15 @@ def test_time_columns_that_may_be_no_products_are_asked_about(save, offers, titl
     with pytest.raises(InputError, match="could each be the time") as caught:
         work(path)
     totals = [sorted(work(path, columns=columns).values()) for columns in offers(caught.value.remedy)]
-    assert totals == [[100], [120], [20, 100]]
+    assert totals == [[100], [120], [20, 100], [20]]
 
 
 def test_products_say_what_else_they_could_be(save, source, offers):
     path = save("Op,Time sedan,Time coupe\na,30,28\nb,20,22\n")
     assert work(path) == {"sedan": 50, "coupe": 50}
-    assert [work(path, columns=flag) for flag in offers(*source(path).notes)] == [{"P1": 50}, {"P1": 100}]
+    assert [work(path, columns=flag) for flag in offers(*source(path).notes)] == [
+        {"P1": n} for n in (50, 100, 48)
+    ]
 
 
 def test_an_offered_flag_keeps_the_choices_made(book, offers):

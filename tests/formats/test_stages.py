@@ -29,7 +29,7 @@ def test_only_the_vocabulary_names_a_rule():
 @pytest.mark.parametrize(
     ("kind", "keys"),
     [
-        (Operation, ["time", "after", *vocabulary.OPERATION_KEYS]),
+        (Operation, ["time", "times", "after", *vocabulary.OPERATION_KEYS]),
         (Station, vocabulary.STATION_KEYS),
         (Part, ["operations", *vocabulary.PART_KEYS, *vocabulary.GROUPS]),
         (Scenario, ["stations", "parts", "tools", *vocabulary.SETTINGS]),

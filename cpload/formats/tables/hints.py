@@ -49,6 +49,16 @@ EDITIONS = words(
     "typ tipo"
 )
 
+# Words in the header of a station's own times, and what its cells say where an operation cannot run.
+WORKERS = words(
+    "worker operator employee person machine robot station workstation cell mitarbeiter arbeiter werker "
+    "maschine operario operador trabajador maquina operateur ouvrier operatore isci makine"
+)
+BESIDE_PLACES = words("on at for by cycle processing process run machining operation task std standard")
+UNABLE = {"x", "inf", "infinity", "∞", "n/a", "na", "n.a.", "no", "none", "--", "---", "−"}
+PER_PIECE = words("pcs pc piece pieces parts cycles holes cuts hits strokes stuck m km")  # no length of time
+CUTTING = words("cutting|cut|tool+time|times schnittzeit eingriffszeit")
+
 TOOL = ROLES["tools"] + words(
     "jig fixture die drill mill tap reamer herramienta outil utensile ferramenta alat narzedzie "
     "инструмент 刀具 工具"

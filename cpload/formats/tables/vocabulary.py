@@ -9,12 +9,13 @@ from itertools import filterfalse, product
 from typing import Literal, NamedTuple, get_args
 
 List = Literal["tools", "stations", "names"]
+Amount = Literal["count", "number", "share", "period", "duration"]
 
 
 class Key(NamedTuple):
     """What a key's cell holds, and the headers of its column. A positive one is refused if it is 0."""
 
-    holds: Literal["count", "number", "share", "period", "text", "remark", "objective", "ranking"] | List
+    holds: Literal["text", "remark", "flag", "objective", "ranking", "order", "cutting"] | Amount | List
     words: tuple[str, ...] = ()
     positive: bool = False
 
@@ -69,13 +70,24 @@ OPERATION_KEYS = {
     "slots": Key("count", words(_SLOTS)),
     "stations": Key("stations", words(_PERMITTED)),
     "description": Key("remark", words(_DESCRIPTION)),
+    "tool_times": Key("cutting", words("tooltimes |cutting+time|times+pertool")),
 }
+TIME_ON = "time on "  # with a station or a kind, the header of an operation's `times` there
 STATION_KEYS = {
     "slots": Key("count", words(f"{_SLOTS} magazine magazinesize magazinecapacity toolcapacity")),
     "machines": Key("count", words(_MACHINES), positive=True),
     "period": Key("period", words("period availabletime timeavailable available availability time")),
+    "kind": Key("text", words("|machine|station|worker+kind|type maschinentyp typ")),
 }
-PART_KEYS = {"volume": Key("number", words(_VOLUME))}
+TOOL_KEYS = {
+    "slots": Key("count", words(f"{_SLOTS} size width")),
+    "life": Key("period", words("|tool+life|lifetime standzeit"), positive=True),
+    "stock": Key("count", words("stock instock onhand copies copiesinstock bestand")),
+}
+PART_KEYS = {
+    "volume": Key("number", words(_VOLUME)),
+    "handling": Key("duration", words("handling|loadunload|loadandunload+|time handhabungszeit")),
+}
 GROUPS = ("together", "apart")  # a part's lists of groups of operations, on the sheet Rules
 SETTINGS = {
     "name": Key("text"),
@@ -84,6 +96,9 @@ SETTINGS = {
     "max_utilization": Key("share", positive=True),
     "then": Key("ranking"),
     "within": Key("share"),
+    "mixed_model": Key("flag"),
+    "peak_time": Key("duration", positive=True),
+    "station_order": Key("order"),
 }
 # What a format that cannot hold a key calls it. Any other key goes by its own name.
 LOSSES = {
@@ -92,6 +107,11 @@ LOSSES = {
     "station.period": "stations' own periods",
     **dict.fromkeys(("part.together", "part.apart"), "together and apart"),
     "scenario.tools": "tool sizes",
+    "scenario.wear": "tool life and stock",
+    "station.kind": "kinds of station",
+    "operation.times": "times by kind or station",
+    "operation.tool_times": "cutting times",
+    "part.handling": "handling times",
     "scenario.parts": "several parts",
     "part.volume": "volumes",
     **dict.fromkeys(("operation.tools", "operation.slots"), "tools and slots"),
@@ -152,7 +172,7 @@ SIDE_SHEETS = {
         "station": words(f"{_STATION} station|machine+name name id stations"),
         **_headers(STATION_KEYS),
     },
-    "tools": {"tool": words(f"{_TOOLS} name id"), "slots": words(f"{_SLOTS} size width")},
+    "tools": {"tool": words(f"{_TOOLS} name id"), **_headers(TOOL_KEYS)},
     "parts": {"part": (*ROLES["part"], "name", "id"), **_headers(PART_KEYS), "sequence": ("fixedsequence",)},
     "rules": {"rule": ("rule",), "operations": ("operations",), "part": ROLES["part"]},
     "settings": {"setting": ("setting", "key", "parameter"), "value": ("value",)},

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -15,13 +15,14 @@ from cpload.formats.tables.cells.names import items_in, loose, name_in, quote
 from cpload.formats.tables.cells.sheet import ERROR_VALUES
 from cpload.formats.tables.roles.labels import mentions_total
 from cpload.model.scenario import Operation, Part, Scenario
+from cpload.rules.magazine import Tool
 
 MAX_CELL = 32_767
 
 Value = str | int | Fraction | None
 Grid = list[list[Any]]
 
-_TEXT_COLUMNS = {"part", "operation", "station", "tool", "operations", *known.LISTS}
+_TEXT_COLUMNS = {"part", "operation", "station", "tool", "operations", "kind", "tool_times", *known.LISTS}
 
 
 def dumps_workbook(scenario: Scenario) -> bytes:
@@ -37,7 +38,7 @@ def dumps_workbook(scenario: Scenario) -> bytes:
                 width = min(max(len(str(row[column] or "")) for row in grid[:500]) + 3, 50)
                 # In a column formatted as text, a list typed as 1,2 stays a list.
                 page.set_column(column, column, width, as_text if heading in _TEXT_COLUMNS else None)
-            page.write_row(0, 0, grid[0], bold)
+            page.write_row(0, 0, map(_content, grid[0]), bold)
             for number, row in enumerate(grid[1:], 1):
                 for column, value in enumerate(row):
                     if isinstance(content := _content(value), float):
@@ -80,12 +81,15 @@ def _sheets(scenario: Scenario) -> dict[str, Grid]:
     sheets: dict[str, Grid] = {
         "Routing": _routing(scenario),
         "Stations": [["station", *known.STATION_KEYS]],
-        "Tools": [["tool", "slots"], *([_name(name), slots] for name, slots in scenario.tools.items())],
+        "Tools": [["tool", *known.TOOL_KEYS]],
         "Parts": [["part", *known.PART_KEYS, "fixed sequence"]],
         "Rules": [["part", "rule", "operations"]],
         "Settings": [["setting", "value"], ["format", FORMAT]],
     }
     sheets["Stations"] += (_row(station, known.STATION_KEYS) for station in scenario.stations)
+    for name, given in scenario.tools.items():
+        tool = given if isinstance(given, Tool) else Tool(given)
+        sheets["Tools"].append([_name(name), *(getattr(tool, key) for key in known.TOOL_KEYS)])
     for part in scenario.parts:
         sheets["Parts"].append([*_row(part, known.PART_KEYS), "yes" if part.is_sequence else "no"])
         for rule in known.GROUPS:
@@ -102,6 +106,11 @@ def _row(item: Any, keys: Iterable[str]) -> list[Value]:
 def _cell(value: Any) -> Value:
     if isinstance(value, tuple):
         return _list(value)
+    if isinstance(value, bool):
+        return "yes" if value else None
+    if isinstance(value, Mapping):
+        names = (quote(name) if "=" in name else _list([name]) for name in value)
+        return "; ".join(map("{} = {}".format, names, (_field(time, ";") for time in value.values())))
     return _text(value) if isinstance(value, str) else value
 
 
@@ -119,11 +128,14 @@ def _routing(scenario: Scenario, *, alone: bool = False) -> Grid:
             return "; ".join(quote(tool) if re.search(r"[\s/+&]", tool) else _list([tool]) for tool in value)
         return _list(map(positions.__getitem__, value)) if alone and holds == "stations" else _cell(value)
 
-    grid: Grid = [["part", "operation", "time", "predecessors", *known.OPERATION_KEYS]]
+    places = list(dict.fromkeys(place for _, operation in scenario.operations() for place in operation.times))
+    timed = (known.TIME_ON + _text(place) for place in places)
+    grid: Grid = [["part", "operation", "time", *timed, "predecessors", *known.OPERATION_KEYS]]
     for part in scenario.parts:
         for operation, after in zip(part.operations, _predecessors(part, spell_out), strict=True):
             keys = (cell(operation, key) for key in known.OPERATION_KEYS)
-            grid.append([_name(part.name), _name(operation.name), operation.time, after, *keys])
+            times = (operation.time, *map(operation.times.get, places))
+            grid.append([_name(part.name), _name(operation.name), *times, after, *keys])
     return grid
 
 

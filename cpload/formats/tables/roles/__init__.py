@@ -15,12 +15,13 @@ from cpload.formats.tables.roles.content import SAMPLE, Content
 from cpload.formats.tables.roles.identity import check_part, choose_operation, references_in
 from cpload.formats.tables.roles.link_columns import clear_none_words, find_links
 from cpload.formats.tables.roles.other_sheets import find_beside, sheet_kind
+from cpload.formats.tables.roles.places import Places, settle_places
 from cpload.formats.tables.roles.routing_columns import settle_rest
 from cpload.formats.tables.roles.routing_rows import Rows, sort_rows
 from cpload.formats.tables.roles.routing_sheet import find_routing
 from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.roles.ticks import find_matrix, find_tool_ticks, join_tool_sheet
-from cpload.formats.tables.roles.time_columns import settle_times
+from cpload.formats.tables.roles.time_columns import find_cutting, settle_times
 from cpload.formats.tables.vocabulary import LINKS
 
 
@@ -46,12 +47,15 @@ def find_layout(
     choices = parse_columns(columns)
     sheets, notes = load_sheets(path, data, MAX_SHEET_ROWS)
     kept, choices = _without_ignored(sheets, choices)
-    routing = find_routing(kept, choices)
+    places = Places(kept)
+    routing = find_routing(kept, choices, places)
     others = [sheet for sheet in kept if sheet.name != routing.sheet.name]
     kinds = {sheet_kind(sheet): sheet for sheet in others}
     with files.blamed(precedence or ""):
         second = load_sheets(precedence, files.read_bytes(precedence))[0] if precedence else []
 
+    find_cutting(routing, kinds.get("tools"))
+    settle_places(routing, places)
     content = Content(routing)
     stated = [*second, *(sheet for sheet in others if sheet_kind(sheet) == "precedence")]
     choose_operation(
@@ -59,7 +63,7 @@ def find_layout(
     )
     arcs = _find_arcs(routing, content, others, second, precedence)
     clear_none_words(routing, content)
-    settle_times(routing, content, listed="parts" in kinds)
+    settle_times(routing, content, places, listed="parts" in kinds)
     check_part(routing, content, listed="parts" in kinds)
     find_tool_ticks(routing, content, kinds.get("tools"), magazines=magazines)
     read = {routing.sheet.name, *(table.sheet.name for table in arcs if not table.file)}

@@ -15,8 +15,10 @@ Chosen = dict[str, list[str]]
 
 SKIPPED_SHEET = "skipped sheet"  # an ignore= that has turned out to name a sheet
 
-_KEYS = (*ROLES, "sum", "ignore", "sheet", "from", "to", *READINGS)
+_KEYS = (*ROLES, "sum", "times", "ignore", "sheet", "from", "to", *READINGS)
 _SPELLINGS = {"predecessor": "predecessors", "after": "predecessors", "tool": "tools"}
+_SPELLINGS |= {key_of(role): role for role in ROLES}
+_TIMES = {"time", "sum", "times"}
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,11 @@ class Choices:
 
     @property
     def columns(self) -> Chosen:
-        """Those of the routing. The pieces of a sum are time columns."""
-        chosen = self.of(*ROLES, "sum", "ignore")
-        if "sum" in chosen:
-            chosen["time"] = chosen.get("time", []) + chosen.pop("sum")
+        """Those of the routing. The pieces of a sum, and the times of stations, are time columns."""
+        chosen = self.of(*ROLES, "sum", "times", "ignore")
+        for role in ("sum", "times"):
+            if role in chosen:
+                chosen["time"] = chosen.get("time", []) + chosen.pop(role)
         return chosen
 
     def last(self, key: str) -> str:
@@ -44,7 +47,7 @@ class Choices:
     def flag(self, *pairs: tuple[str, str]) -> str:
         """The --columns that adds these choices to those made so far, ready to paste into a shell."""
         roles = {role for role, _ in pairs} - {"ignore"}
-        roles |= {"time", "sum"} if roles & {"time", "sum"} else set()
+        roles |= _TIMES if roles & _TIMES else set()
         titles = {key_of(title) for role, title in pairs if role not in ("sheet", *READINGS)}
         kept = [(r, t) for r, t in self.pairs if r not in roles and (r == "sheet" or key_of(t) not in titles)]
         entries = (("ignore" if role == SKIPPED_SHEET else role, title) for role, title in (*kept, *pairs))

@@ -8,10 +8,11 @@ from cpload.formats.tables.roles.choices import Choices
 from cpload.formats.tables.roles.content import WIDEST, Content, amount, has_amount, is_nothing
 from cpload.formats.tables.roles.header_row import HEADER_WITHIN, routing_roles, stack, table_under
 from cpload.formats.tables.roles.link_columns import find_links, keys_of
+from cpload.formats.tables.roles.places import Places
 from cpload.formats.tables.roles.table import Table
 
 
-def guess_table(sheet: Sheet, choices: Choices) -> tuple[Table, list[int]]:
+def guess_table(sheet: Sheet, choices: Choices, places: Places) -> tuple[Table, list[int]]:
     """The table with the roles that can be told, and the columns that could be its time if none is."""
     table = locate(sheet)
     table.choices, table.guessed = choices, True
@@ -22,7 +23,9 @@ def guess_table(sheet: Sheet, choices: Choices) -> tuple[Table, list[int]]:
     for column in table.under("time") if "time" not in choices.columns else ():
         if not content.is_numeric(column):
             table.drop(column)
+    table.columns["times"] = places.among(table, table.unread())  # a worker's short times are no links
     find_links(table, content)
+    table.columns.pop("times", None)
     if "operation" not in table.columns and (key := _operation(table, content)) is not None:
         table.give(key, "operation")
     times = [] if "time" in table.columns else _times(table, content)

@@ -67,6 +67,18 @@ class Numbers:
             raise InputError(problem, "Put their unit in the header, as in: Time (min)")
         return value * IN_SECONDS.get(unit, 1) / IN_SECONDS.get(wanted, 1) if unit else value
 
+    def duration(self, cell: Cell, wanted: str) -> Fraction | None:
+        """As `period`, for a time as short as an operation's: 1:02 is minutes and seconds."""
+        value, unit = self.time(cell) or (None, "")
+        if value is None or not wanted or unit not in ("m:ss", "h:mm"):
+            return self.period(cell, wanted)
+        if unit == "h:mm" and (self.clock or self.unit in ("s", "min")):
+            value /= 60
+        elif unit == "h:mm" and self.unit != "h":
+            problem = f"the {self.what} {show(shown(cell))} could be h:mm or m:ss"
+            raise InputError(problem, "Write it with its unit, as in: 90 s")
+        return value / IN_SECONDS.get(wanted, 1)
+
     def time(self, cell: Cell) -> tuple[Fraction, str] | None:
         """A value and its unit: that of the cell, else of the header, else ""."""
         if isinstance(cell, Figure) and cell.unit:

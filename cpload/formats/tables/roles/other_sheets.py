@@ -1,6 +1,7 @@
 """Find the tables other than the routing: the sheets beside it, and a plan."""
 
 from cpload.base.errors import InputError
+from cpload.formats.tables import hints
 from cpload.formats.tables.cells.headers import key_of
 from cpload.formats.tables.cells.sheet import Sheet
 from cpload.formats.tables.roles.header_row import assign, find_table, likely_header
@@ -31,6 +32,9 @@ def _side_table(sheet: Sheet, kind: str) -> Table | None:
     roles = SIDE_SHEETS[kind]
     required = list(roles)[: 2 if kind in ("rules", "settings") else 1]
     if table := find_table(sheet, lambda headers: assign(headers, roles, {}), *required):
+        for column in table.under("life"):
+            if table.headers[column].has(hints.PER_PIECE):
+                table.drop(column)
         table.keep_best(roles)
         table.check_overflow("operations")
         table.rows = [row for row in table.rows if not is_total(table.text(row, required[0]))]

@@ -42,7 +42,7 @@ def sort_rows(table: Table, mentioned: set[str]) -> Rows:
     if len(table.rows) > MAX_OPERATIONS:
         check_count(sum(bool(table.text(row, "time")) for row in table.rows if row.number not in footer))
     kept, after_total, previous = totals.operations, False, table.head
-    rows, products = Rows(times, kept), len(times) > 1 and not table.summed
+    rows, products = Rows(times, kept), len(table.plain_times) > 1 and not table.summed
     for row in table.rows:
         name, after_gap, previous = table.text(row, "operation"), row.number > previous.number + 1, row
         blank = _is_bare(table, row) and not any(shown(row.at(column.column)) for column in times)
@@ -114,6 +114,8 @@ class _Totals:
         """A total in a language that we do not know would double the work."""
         name = self.table.text(row, "operation")
         worded = not re.search(r'[\d"]|^[a-zA-Z]{0,3}$', name) and name not in self.mentioned
+        if self.table.places and not all(map(self._time, self.operations)):  # its gaps make sums by chance
+            return False
         return worded and len(self.operations) > 3 and _is_bare(self.table, row) and self._sums(row)[0] == 0
 
     def _adds_up(self, row: Row, tolerance: Fraction | int) -> bool:

@@ -12,27 +12,29 @@ from cpload.formats.tables.roles.content import WIDEST, Content
 from cpload.formats.tables.roles.guess import guess_table, locate, runs_across
 from cpload.formats.tables.roles.header_row import find_table, headed, routing_roles, stack
 from cpload.formats.tables.roles.other_sheets import sheet_kind
+from cpload.formats.tables.roles.places import Places
 from cpload.formats.tables.roles.table import Table, listing
 from cpload.formats.tables.roles.time_columns import undecided
 
 _PLAN_SHEETS = {"Summary", "Assignment", "Stations", "Tools"}  # as `solve --out` writes them
 
 
-def find_routing(sheets: list[Sheet], choices: Choices) -> Table:
+def find_routing(sheets: list[Sheet], choices: Choices, places: Places) -> Table:
     if title := choices.last("sheet"):
         names = [sheet.name for sheet in sheets if sheet.name]
         if not (sheets := [sheet for sheet in sheets if loose(sheet.name) == loose(title)]):
             raise InputError(f"there is no sheet {show(title)}", suggest(title, names, "Leave sheet= out."))
     tables = [table for sheet in sheets if (table := _by_headers(sheet, choices))]
+    tables = tables or [table for sheet in sheets if (table := _by_places(sheet, choices, places))]
     if not tables:
-        return _by_content(sheets, choices)
+        return _by_content(sheets, choices, places)
     best = max(_claim(table.sheet) for table in tables)
     table = _only([table for table in tables if _claim(table.sheet) == best])
     if table.sheet.name == "Assignment" and {sheet.name for sheet in sheets} >= _PLAN_SHEETS:
         raise InputError("this is a plan, not a scenario", "Name the scenario's file first.")
     for sheet in sheets if sheet_kind(table.sheet) != "routing" else ():
         larger = len(sheet.rows) > len(table.sheet.rows) and not sheet.hidden and not sheet_kind(sheet)
-        if larger and sheet.name != table.sheet.name and (_guess(sheet, Choices())).is_routing:
+        if larger and sheet.name != table.sheet.name and (_guess(sheet, Choices(), places)).is_routing:
             flag = Choices().flag(("sheet", sheet.name))
             table.notes.append(f"Sheet {show(sheet.name)} is longer. If it is the routing, type {flag}")
     return table
@@ -61,6 +63,21 @@ def _by_headers(sheet: Sheet, choices: Choices) -> Table | None:
     return table if table and table.columns.keys() >= {"operation", "time"} else None
 
 
+def _by_places(sheet: Sheet, choices: Choices, places: Places) -> Table | None:
+    """A routing whose only times stand under the names of stations, kinds or workers."""
+    if sheet_kind(sheet) not in ("", "routing") or "time" in choices.columns:
+        return None
+    if not (table := find_table(sheet, lambda row: routing_roles(row, choices.columns), "operation")):
+        return None
+    table.choices, columns = choices, places.among(table, table.unread())
+    content = Content(table)
+    rivals = (c for c in table.unread() if c not in columns and not content.counts(c))
+    if not columns or (not places.names and any(map(content.is_numeric, rivals))):
+        return None
+    table.columns["time"] = columns
+    return table
+
+
 @dataclass
 class _Guess:
     table: Table
@@ -83,7 +100,7 @@ class _Guess:
         return marks * len(Content(table).rows) ** 0.5
 
 
-def _guess(sheet: Sheet, choices: Choices) -> _Guess:
+def _guess(sheet: Sheet, choices: Choices, places: Places) -> _Guess:
     """Upright, unless the sheet makes more sense with its operations running across."""
     table = _by_headers(sheet.turned(), choices) if len(sheet.rows) <= WIDEST else None
     if table and len(Content(table).rows) > 1:
@@ -91,7 +108,7 @@ def _guess(sheet: Sheet, choices: Choices) -> _Guess:
     guesses = []
     for view in [sheet.turned(), sheet] if runs_across(sheet) else [sheet]:
         try:
-            guesses.append(_Guess(*guess_table(view, choices)))
+            guesses.append(_Guess(*guess_table(view, choices, places)))
         except InputError as error:
             guesses.append(_Guess(locate(view), doubt=error))
     if all(guess.times for guess in guesses):
@@ -99,16 +116,19 @@ def _guess(sheet: Sheet, choices: Choices) -> _Guess:
     return max(guesses, key=lambda guess: guess.likeness * (1 if guess.times else 1.5))
 
 
-def _by_content(sheets: list[Sheet], choices: Choices) -> Table:
-    guesses = [_guess(sheet, choices) for sheet in sheets]
+def _by_content(sheets: list[Sheet], choices: Choices, places: Places) -> Table:
+    guesses = [_guess(sheet, choices, places) for sheet in sheets]
     guesses.sort(key=lambda guess: (_claim(guess.table.sheet), guess.likeness), reverse=True)
     best = guesses[0]
     if best.doubt:
         raise best.doubt
     if not best.is_routing:
         raise _unrecognized(best.table)
-    if best.times:
-        raise undecided(best.table, best.times, *[("sheet", best.table.sheet.name)][: len(sheets) > 1])
+    if best.times and places.among(best.table, best.times) == best.times:
+        best.table.columns["time"] = best.times
+    elif best.times:
+        sheet = [("sheet", best.table.sheet.name)][: len(sheets) > 1]
+        raise undecided(best.table, best.times, places, *sheet)
     peers = [guess for guess in guesses if _claim(guess.table.sheet) == _claim(best.table.sheet)]
     titles = [found.text for found in best.table.headers]
     return _only(

@@ -30,6 +30,11 @@ class Table:
     notes: list[str] = field(default_factory=list)
     guessed: bool = False  # it was found by its content
     summed: bool = False  # its time columns are pieces of one time
+    places: dict[int, str] = field(default_factory=dict)  # the station or kind of some time columns
+
+    @property
+    def plain_times(self) -> list[int]:
+        return [column for column in self.under("time") if column not in self.places]
 
     def column(self, role: str) -> int | None:
         return self.columns[role][0] if role in self.columns else None

@@ -10,21 +10,24 @@ from cpload.formats.source import numbered
 from cpload.formats.tables.cells.names import Names, items_in, loose
 from cpload.formats.tables.cells.sheet import Cell, Figure, shown
 from cpload.formats.tables.roles import Layout
-from cpload.formats.tables.roles.numbers import Numbers
 from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.scenario.keys import key_reader
-from cpload.formats.tables.vocabulary import NOTHING, STATION_KEYS
+from cpload.formats.tables.vocabulary import NOTHING, STATION_KEYS, TOOL_KEYS
 from cpload.model.scenario import Station
+from cpload.rules.magazine import Tool
 
 
-def read_tools(table: Table) -> dict[str, int]:
-    slots, sizes = Numbers(table, table.column("slots"), "slots"), {}
+def read_tools(table: Table, unit: str) -> dict[str, Tool]:
+    """On a sheet of lives or stocks, a tool takes one slot unless it says otherwise."""
+    keys_in, tools = key_reader(table, TOOL_KEYS, unit), {}
     for name, row in table.named("tool").items():
-        if (size := table.read(row, "slots", slots.count)) is None:
+        if not (keys := keys_in(row)) and not table.under("life", "stock"):
             problem = f"tool {show(name)} has no slots"
-            raise table.fault(problem, "Give the slots it takes, under the header slots.", row, slots.column)
-        sizes[name] = size
-    return sizes
+            remedy = "Give the slots it takes, under the header slots."
+            raise table.fault(problem, remedy, row, table.column("slots"))
+        with blamed(place=table.sheet.place(row)):
+            tools[name] = Tool(**keys)
+    return tools
 
 
 def tools_named(layout: Layout) -> dict[str, int]:
@@ -66,6 +69,17 @@ def read_stations(table: Table, unit: str) -> list[Station]:
         with blamed(place=table.sheet.place(row)):
             stations.append(Station(name, **keys))
     return stations
+
+
+def stations_headed(routing: Table) -> list[Station]:
+    """Without a sheet of stations, each column of a machine's or a worker's times is one."""
+    if routing.places:
+        routing.notes.append(
+            "The stations stand in the order of their columns. If they may change places, "
+            "add --station-order free."
+        )
+    with blamed(place=routing.sheet.place(routing.head)):
+        return [Station(name) for name in routing.places.values()]
 
 
 def station_names(stations: list[Station]) -> Names:

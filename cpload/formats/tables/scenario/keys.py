@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
-from cpload.base.errors import show, suggest
+from cpload.base.errors import InputError, show, suggest
 from cpload.base.values import exact
 from cpload.formats.document import check_format
 from cpload.formats.tables.cells.headers import key_of
@@ -12,8 +12,10 @@ from cpload.formats.tables.cells.names import Names, items_in, name_in
 from cpload.formats.tables.cells.sheet import Broken, Cell, Row, shown
 from cpload.formats.tables.roles.numbers import Numbers
 from cpload.formats.tables.roles.table import Table
+from cpload.formats.tables.scenario.cutting import cutting_times
 from cpload.formats.tables.vocabulary import ANYWHERE, NOTHING, SETTINGS, Key
 from cpload.goals import OBJECTIVES, read_ranking
+from cpload.rules.order import ORDERS
 
 KeyReader = Callable[[Row], dict[str, Any]]
 
@@ -23,7 +25,12 @@ def key_reader(table: Table, keys: Mapping[str, Key], unit: str, **names: Names)
     readers = {
         name: cache(_cell_reader(key, Numbers(table, table.column(name), name), unit, names))
         for name, key in keys.items()
-        if name in table.columns
+        if name in table.columns and key.holds != "cutting"
+    }
+    cutting = {
+        name: Numbers(table, table.column(name), "cutting time")
+        for name, key in keys.items()
+        if name in table.columns and key.holds == "cutting"
     }
 
     def value(row: Row, name: str) -> Any:
@@ -31,7 +38,20 @@ def key_reader(table: Table, keys: Mapping[str, Key], unit: str, **names: Names)
             return list(dict.fromkeys(table.listed(row, name, readers[name]))) or None
         return table.read(row, name, readers[name])
 
-    return lambda row: {name: found for name in readers if (found := value(row, name)) is not None}
+    def keys_in(row: Row) -> dict[str, Any]:
+        given = {name: found for name in readers if (found := value(row, name)) is not None}
+        for name, numbers in cutting.items():
+            given[name] = table.read(row, name, cutting_times, given.get("tools", []), numbers, unit)
+        return given
+
+    return keys_in
+
+
+def yes(cell: Cell, what: str) -> bool:
+    text = name_in(cell).casefold()
+    if text not in ("yes", "y", "true", "1", "x", "no", "n", "false", "0", "-", ""):
+        raise InputError(f"{what} is {show(text)}", "Write yes or no.")
+    return text in ("yes", "y", "true", "1", "x")
 
 
 def read_settings(table: Table, unit: str) -> dict[str, Any]:
@@ -61,6 +81,9 @@ def _cell_reader(key: Key, numbers: Numbers, unit: str, names: Mapping[str, Name
         "number": lambda cell: checked(numbers.number(cell)),
         "share": lambda cell: checked(numbers.share(cell)),
         "period": lambda cell: checked(numbers.period(cell, unit)),
+        "duration": lambda cell: checked(numbers.duration(cell, unit)),
+        "flag": lambda cell: yes(cell, numbers.what),
+        "order": Names("station order", ORDERS).one,
         "text": lambda cell: name_in(cell) if shown(cell) else None,
         "remark": lambda cell: cell.text if isinstance(cell, Broken) else name_in(cell),
         "objective": Names("objective", OBJECTIVES).one,

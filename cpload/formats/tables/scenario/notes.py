@@ -1,5 +1,6 @@
 """The account of how a table was read, and of what was left out."""
 
+from collections.abc import Sized
 from pathlib import Path
 
 from cpload.base.errors import show
@@ -12,7 +13,7 @@ from cpload.formats.tables.vocabulary import COUNTERS, LINKS, ROLES
 from cpload.model.scenario import Part
 
 
-def account(routing: Routing, parts: list[Part], tools: dict[str, int]) -> list[str]:
+def account(routing: Routing, parts: list[Part], tools: Sized) -> list[str]:
     layout = routing.layout
     operations = count(sum(len(part.operations) for part in parts), "operation")
     where = f" from sheet {show(layout.routing.sheet.name)}" if layout.routing.sheet.name else ""
@@ -45,8 +46,8 @@ def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
     table, notes = routing.table, []
     roles = [
         f"{role} = {table.titles(columns)}"
-        for role, columns in table.columns.items()
-        if role in ROLES and [table.headers[column].keys[0] for column in columns] != [role]
+        for role, columns in (table.columns | {"time": table.plain_times}).items()
+        if role in ROLES and [table.headers[c].keys[0] for c in columns] not in ([], [role.replace("_", "")])
     ]
     if roles:
         notes.append(f"Columns: {'; '.join(roles)}.")
@@ -61,7 +62,7 @@ def _remarks(routing: Routing, parts: list[Part]) -> list[str]:
     if routing.products > 1:
         volumes = ", ".join(f"{show(part.name)} (volume {float(part.volume):g})" for part in parts[:10])
         end = "..." if parts[10:] else "."
-        notes.append(f"Each time column is a part, placed on its own: {volumes}{end}")
+        notes.append(f"Each time column is a part: {volumes}{end}")
         if blank := len(routing.rows.operations) * len(parts) - sum(len(part.operations) for part in parts):
             notes.append(f"A product skips an operation where its time is blank: {count(blank, 'cell')}.")
     if "tools" in table.columns and any(op.slots and op.tools for part in parts for op in part.operations):

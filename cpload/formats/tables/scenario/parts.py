@@ -5,11 +5,11 @@ from typing import Any
 
 from cpload.base.errors import InputError, show
 from cpload.formats.source import check_count
-from cpload.formats.tables.cells.names import Names, name_in
-from cpload.formats.tables.cells.sheet import Cell, Row
+from cpload.formats.tables.cells.names import Names
+from cpload.formats.tables.cells.sheet import Row
 from cpload.formats.tables.roles import Layout
 from cpload.formats.tables.roles.numbers import Numbers
-from cpload.formats.tables.scenario.keys import KeyReader, key_reader
+from cpload.formats.tables.scenario.keys import KeyReader, key_reader, yes
 from cpload.formats.tables.scenario.numbering import by_number, distinct_names
 from cpload.formats.tables.scenario.precedence import Links, add_arcs, dash_in, tell_of_ranges
 from cpload.formats.tables.scenario.times import read_times
@@ -36,7 +36,7 @@ class Routing:
         self.layout, self.beside, self.rows = layout, layout.beside, layout.rows
         self.table = table = layout.routing
         self.volumes = Numbers(table, table.column("volume"), "volume")
-        self.products = 1 if table.summed else len(self.rows.times)
+        self.products = 1 if table.summed or table.places else len(self.rows.times)
         check_count(len(self.rows.operations) * self.products)
         numbers = by_number(layout)
         named = {
@@ -88,7 +88,8 @@ class Routing:
             keys_in = key_reader(table, PART_KEYS, self.unit)
             for row in table.named("part").values():
                 route = self.routes[table.read(row, "part", parts.one)]
-                route.keys, route.sequence = keys_in(row), table.read(row, "sequence", _yes)
+                route.keys = keys_in(row)
+                route.sequence = table.read(row, "sequence", yes, "fixed sequence")
         if table := self.beside.get("rules"):
             for row in table.rows:
                 only = len(self.routes) == 1 and not table.text(row, "part")
@@ -113,7 +114,7 @@ class Routing:
         after = self._after(route)
         times = {name: self.times[row.number][route.column] for name, row in route.rows.items()}
         operations = [
-            Operation(name, times[name] or 0, after=after.get(name), **keys_in(row))
+            Operation(name, after=after.get(name), **self._times(row, route.column), **keys_in(row))
             for name, row in route.rows.items()
         ]
         groups: dict[str, Any] = {rule: [] for rule in GROUPS}
@@ -122,10 +123,17 @@ class Routing:
             groups[rule].append(self.beside["rules"].read(row, "operations", route.links.names.many))
         try:
             part = Part(route.name, operations, **route.keys, **groups)
-            absent = {name for name, time in times.items() if time is None}
+            absent = {name for name, time in times.items() if time is None and not self.table.places}
             return _without(part, absent) if absent else part
         except InputError as error:
             raise self._placed(error, route) from None
+
+    def _times(self, row: Row, column: int) -> dict[str, Any]:
+        found = self.times[row.number]
+        if not self.table.places:
+            return {"time": found[column] or 0}
+        own = zip(self.table.places.values(), found[1:], strict=True)
+        return {"time": found[0], "times": {place: time for place, time in own if time is not None}}
 
     def _after(self, route: Route) -> dict[str, list[str]]:
         """Each operation's predecessors. With no entry at all, the rows are a fixed sequence."""
@@ -153,13 +161,6 @@ class Routing:
         if error.subject[:1] != ("operation",):
             return ""
         return self.table.sheet.place(self.routes[error.subject[1]].rows[error.subject[2]])
-
-
-def _yes(cell: Cell) -> bool:
-    text = name_in(cell).casefold()
-    if text not in ("yes", "y", "true", "1", "x", "no", "n", "false", "0", "-", ""):
-        raise InputError(f"fixed sequence is {show(text)}", "Write yes or no.")
-    return text in ("yes", "y", "true", "1", "x")
 
 
 def _without(part: Part, absent: set[str]) -> Part:

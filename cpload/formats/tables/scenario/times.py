@@ -15,13 +15,17 @@ Time = tuple[Fraction, str] | None  # with its unit
 
 
 def read_times(table: Table, rows: Rows) -> tuple[dict[int, list[Fraction | None]], str, str]:
-    """By row number, the time of each product; their unit, or ""; and a note on it."""
+    """By row number, the time of each product; their unit, or ""; and a note on it.
+
+    With `table.places`, a row has its plain time, and then that of each place.
+    """
     columns = [_column(table, rows.operations, numbers) for numbers in rows.times]
     found = {row.number: times for row, *times in zip(rows.operations, *columns, strict=True)}
     units: dict[str, tuple[Row, int | None]] = {}
     for row in rows.operations:
         if not any(found[row.number]):
             problem = f"operation {show(table.text(row, 'operation'))} has no time"
+            problem += ", so it can run nowhere" * bool(table.places)
             raise table.fault(problem, "Fill it in; 0 is allowed.", row, rows.times[0].column)
         for column, time in zip(rows.times, found[row.number], strict=True):
             if time and time[0]:
@@ -36,12 +40,17 @@ def read_times(table: Table, rows: Rows) -> tuple[dict[int, list[Fraction | None
         number: [time and (time[0] if as_given else time[0] * IN_SECONDS.get(time[1], 1)) for time in times]
         for number, times in found.items()
     }
-    if table.summed:
-        values = {number: [sum(filter(None, pieces), Fraction(0))] for number, pieces in values.items()}
+    if table.summed or table.places:
+        plain = len(table.plain_times)
+        values = {number: [_sum(times[:plain]), *times[plain:]] for number, times in values.items()}
     if not as_given:
         return values, "s", f"times in seconds, from {' and '.join(sorted(units))}"
     unit = next(iter(units), "")
     return values, unit, f"times in {SPOKEN[unit]}" if unit else ""
+
+
+def _sum(pieces: list[Fraction | None]) -> Fraction | None:
+    return None if all(piece is None for piece in pieces) else sum(filter(None, pieces), Fraction(0))
 
 
 def _column(table: Table, rows: list[Row], numbers: Numbers) -> list[Time]:
