@@ -60,6 +60,13 @@ TIGHTNESS = "Magazines hold T of what a plan that ignores tools needs; lower is 
 @option("--decimals", type=int, metavar="D", help="Times have D decimals.  [default: 0]")
 @option("--unequal", is_flag=True, help="Stations differ in machines and period.")
 @option("--shuffle", is_flag=True, help="List parts and operations in random order.")
+@option("--kinds", type=int, metavar="K", help="K kinds of machine, each with its own times.")
+@option("--tool-life", type=int, metavar="C", help="Tools wear: each needs C copies where it works most.")
+@option("--stock", type=float, metavar="R", help="Tools are in stock, with R of their copies to spare.")
+@span("--handling", help="Time to load and unload a piece at a station.")
+@option("--mixed-model", is_flag=True, help="The parts are variants of one list of tasks.")
+@option("--peak", type=float, metavar="R", help="A peak time, R above a level plan's longest stay.")
+@option("--free-order", is_flag=True, help="The stations' order is free, and listed at random.")
 @option("--objective", type=click.Choice(OBJECTIVES), metavar="NAME", help="The scenario's objective.")
 def command(
     out: str | None, name: str | None, copies: int | None, kind: str | None, plan: str | None, **options: Any

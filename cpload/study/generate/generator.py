@@ -10,8 +10,9 @@ from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_OPERATIONS, exact, total
 from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 from cpload.study.generate.graphs import random_graph
+from cpload.study.generate.plant import add_handling, add_kinds, peak_time, share_tasks
 from cpload.study.generate.recipe import MAX_GRAPH, Recipe
-from cpload.study.generate.tooling import Step, add_tools, magazines
+from cpload.study.generate.tooling import Step, add_tools, add_wear, magazines
 
 MONTH = 9600  # minutes in 20 shifts; the default period is a multiple of it
 LEAST_MEAN_VOLUME = 10  # under the default period, so that whole volumes stay near their ratios
@@ -36,7 +37,10 @@ def generate(recipe: Recipe) -> Generated:
     pools, uptimes = _station_sizes(recipe)
     sizes = [machines * uptime for machines, uptime in zip(pools, uptimes, strict=True)]
     shares = [float(size / total(sizes)) for size in sizes]
+    if recipe.mixed_model:
+        share_tasks(recipe, routes)
     _spread(recipe, routes, ratios, shares)
+    add_handling(recipe, routes)
 
     # The period that each unit of the production ratios takes, at the planned utilization.
     loads = _loads(recipe, routes, ratios)
@@ -53,20 +57,32 @@ def generate(recipe: Recipe) -> Generated:
         raise InputError(problem, f"Use --period {enough} or more, a higher --volume, or closer --ratios.")
     if recipe.planted:
         routes.append(_filler(recipe, routes, volumes, [recipe.planned * period * size for size in sizes]))
-        volumes.append(1)
+        volumes.append(1 if recipe.peak is None else 10 ** len(str(sum(volumes))))  # a piece must be short
+        for step in routes[-1]:
+            step.time /= volumes[-1]
 
-    tools = add_tools(recipe, routes)
+    tool_slots, kinds = add_tools(recipe, routes), add_kinds(recipe, routes)
+    tools, sisters = add_wear(recipe, routes, volumes, tool_slots, pools)
     periods = [None if uptime == 1 else period * uptime for uptime in uptimes]
-    held = enumerate(magazines(recipe, routes, tools, shares))
+    numbers = list(range(1, recipe.machines + 1))  # of the stations, in the order of the flow
+    if recipe.free_order:
+        recipe.stream("order").shuffle(numbers)
+    stations = {
+        numbers[k]: Station(f"M{numbers[k]}", slots, machines=pools[k], period=periods[k], kind=kinds[k])
+        for k, slots in enumerate(magazines(recipe, routes, tool_slots, shares, sisters))
+    }
     scenario = Scenario(
-        [Station(f"M{k + 1}", slots, machines=pools[k], period=periods[k]) for k, slots in held],
+        [stations[number] for number in sorted(stations)],
         _parts(recipe, routes, volumes),
-        tools={f"T{tool + 1}": size for tool, size in enumerate(tools)},
+        tools={f"T{number + 1}": tool for number, tool in enumerate(tools)},
         name=recipe.title,
         period=period,
         objective=recipe.objective,
+        mixed_model=bool(recipe.mixed_model),
+        peak_time=peak_time(recipe, routes, pools),
+        station_order="free" if recipe.free_order else "fixed",
     )
-    return Generated(scenario, _plan(routes) if recipe.planted else None)
+    return Generated(scenario, _plan(recipe, routes, numbers) if recipe.planted else None)
 
 
 def _routes(recipe: Recipe) -> list[list[Step]]:
@@ -92,20 +108,27 @@ def _spread(recipe: Recipe, routes: list[list[Step]], ratios: list[Fraction], sh
     queues, weights = [iter(route) for route in routes], [float(ratio) for ratio in ratios]
     steps = [next(queues[part]) for part in turns]
     work = [float(step.time) * weights[part] for step, part in zip(steps, turns, strict=True)]
+    groups = [[step] for step in steps]
+    if recipe.mixed_model:  # the list of tasks is cut instead
+        groups, by_step, work = [[] for _ in range(recipe.operations[1])], work, [0.0] * recipe.operations[1]
+        for step, amount in zip(steps, by_step, strict=True):
+            groups[step.task or 0].append(step)
+            work[step.task or 0] += amount
     everything = math.fsum(work)
     ends = [share * everything for share in accumulate(shares)]
     station = 0
-    for step, amount, done in zip(steps, work, accumulate(work), strict=True):
+    for group, amount, done in zip(groups, work, accumulate(work), strict=True):
         while station < len(ends) - 1 and done - amount / 2 > ends[station]:
             station += 1
-        step.station = station
+        for step in group:
+            step.station = station
 
 
 def _loads(recipe: Recipe, routes: list[list[Step]], volumes: Sequence[Fraction | int]) -> list[Fraction]:
     work: list[list[Fraction]] = [[] for _ in range(recipe.machines)]
     for route, volume in zip(routes, volumes, strict=True):
         for step in route:
-            work[step.station].append(step.time * volume)
+            work[step.station].append((step.time + step.handling) * volume)
     return [total(amounts) for amounts in work]
 
 
@@ -147,27 +170,35 @@ def _parts(recipe: Recipe, routes: list[list[Step]], volumes: list[int]) -> list
             before = random_graph(len(route), recipe.order_strength, graphs)
         elif recipe.shuffle:  # the sequence has to be spelled out
             before = [[index - 1] if index else [] for index in range(len(route))]
+        names = _names(recipe, route)
         operations = [
             Operation(
-                f"O{index + 1}",
-                step.time,
+                names[index],
+                None if step.times else step.time,
+                times=step.times,
                 tools=[f"T{tool + 1}" for tool in step.tools],
                 slots=step.slots,
-                after=None if before is None else [f"O{other + 1}" for other in before[index]],
+                after=None if before is None else [names[other] for other in before[index]],
             )
             for index, step in enumerate(route)
         ]
         if recipe.shuffle:
             listing.shuffle(operations)
-        parts.append(Part(f"P{number + 1}", operations, volume=volume))
+        parts.append(Part(f"P{number + 1}", operations, volume=volume, handling=route[0].handling))
     if recipe.shuffle:
         listing.shuffle(parts)
     return parts
 
 
-def _plan(routes: list[list[Step]]) -> dict[Key, str]:
+def _names(recipe: Recipe, route: list[Step]) -> list[str]:
+    """Among mixed models, a step that is no shared task needs a name that no task has."""
+    own = "F" if recipe.mixed_model else "O"
+    return [f"{own}{n + 1}" if step.task is None else f"O{step.task + 1}" for n, step in enumerate(route)]
+
+
+def _plan(recipe: Recipe, routes: list[list[Step]], stations: list[int]) -> dict[Key, str]:
     return {
-        (f"P{number + 1}", f"O{index + 1}"): f"M{step.station + 1}"
+        (f"P{number + 1}", name): f"M{stations[step.station]}"
         for number, route in enumerate(routes)
-        for index, step in enumerate(route)
+        for name, step in zip(_names(recipe, route), route, strict=True)
     }

@@ -41,6 +41,10 @@ def _planted(size: tuple[int, int, int], tools: int, percent: int) -> Recipe:
     return _line(size, f"planted-{{}}-r{percent}", tools=tools, spare=percent / 100, **shape)
 
 
+def _plant(what: str, size: tuple[int, int, int] = (8, 12, 12), **more: Any) -> Recipe:
+    return _line(size, f"plant-{{}}-{what}", planted=True, tools=40, objective="minimax", **more)
+
+
 PRESETS = {
     "group1": _group((2, 3), (8, 16)),
     "group2": _group((4, 5), (5, 10)),
@@ -62,6 +66,14 @@ PRESETS = {
         _planted(*shape, percent)
         for shape in (((10, 15, 12), 45), ((20, 40, 25), 250), ((40, 80, 40), 800))
         for percent in (10, 30)
+    ],
+    "plant": [
+        _plant("kinds", kinds=3),
+        _plant("order", kinds=8, free_order=True, order_strength=0.7),
+        _plant("wear", tool_life=3, stock=0.2),
+        _plant("handling", handling=(1, 4)),
+        _plant("mixed", (8, 4, 50), mixed_model=True, peak=0.05, order_strength=0.7),
+        _plant("machining", (20, 40, 25), kinds=3, tool_life=3, stock=0.2, handling=(1, 4)),
     ],
     "scale": [_tooled((100, 200, 50), 2500, 100)],
 }

@@ -41,7 +41,14 @@ class Recipe:
     decimals: Annotated[int, 0, 9] = 0
     unequal: bool = False
     shuffle: bool = False
-    objective: str = "maximin"
+    kinds: Annotated[int, 0, MAX_STATIONS] = 0
+    tool_life: Annotated[int | None, 1, 1000] = None  # the copies that a tool's busiest station needs
+    stock: Annotated[float | None, 0, 10] = None
+    handling: Annotated[Range | None, 0, 10**6] = None
+    mixed_model: bool = False
+    peak: Annotated[float | None, 0, 10] = None
+    free_order: bool = False
+    objective: str | None = None
     seed: Annotated[int, 0, 2**63 - 1] = 0
     name: str = ""
 
@@ -90,6 +97,11 @@ class Recipe:
             raise InputError("--tightness is for shared tools", "Add --tools N, or use --fill.")
         if self.fill is not None and self.tools:
             raise InputError("--fill is for lines without shared tools", "Use --tightness.")
+        for name in ("tool_life", "stock"):
+            if getattr(self, name) is not None and not self.tools:
+                raise InputError(f"{_option(name)} is for shared tools", "Add --tools N.")
+        if self.kinds > self.machines:
+            raise InputError(f"--kinds asks for more than the {self.machines} stations", "Raise --machines.")
         if 0 < self.tools < self.tools_each[0]:
             raise InputError(f"--tools-each asks for more than the {self.tools} tools", "Raise --tools.")
 

@@ -1,6 +1,7 @@
 """The tools and magazines of a random line."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,6 +9,7 @@ from itertools import accumulate, chain, islice
 from random import Random
 from statistics import fmean
 
+from cpload.rules.magazine import Tool
 from cpload.study.generate.recipe import Range, Recipe
 
 FILL, TIGHTNESS, SPARE = 0.85, 0.8, 0.1  # the defaults
@@ -23,6 +25,9 @@ class Step:
     station: int = 0
     slots: int = 0
     tools: list[int] = field(default_factory=list)
+    task: int | None = None  # in a list that the parts share
+    handling: Fraction = Fraction(0)  # its part's, if it is the first step at its station
+    times: dict[str, Fraction] = field(default_factory=dict)
 
 
 def add_tools(recipe: Recipe, routes: list[list[Step]]) -> list[int]:
@@ -32,6 +37,7 @@ def add_tools(recipe: Recipe, routes: list[list[Step]]) -> list[int]:
     for step in chain(*routes):
         step.slots = rng.randint(low, high)
     if not recipe.tools:
+        _equip_tasks_alike(routes)
         return []
     everything = range(recipe.tools)
     weights = list(accumulate((tool + 1) ** -POPULARITY for tool in everything))
@@ -50,17 +56,56 @@ def add_tools(recipe: Recipe, routes: list[list[Step]]) -> list[int]:
         while len(chosen) < min(recipe.tools, count):
             chosen.add(popular())
         step.tools = sorted(chosen)
+    _equip_tasks_alike(routes)
     return list(islice(_mostly_small(recipe.tool_slots, rng), recipe.tools))
 
 
-def magazines(recipe: Recipe, routes: list[list[Step]], sizes: list[int], shares: list[float]) -> list[int]:
+def _equip_tasks_alike(routes: list[list[Step]]) -> None:
+    first: dict[int, Step] = {}
+    for step in chain(*routes):
+        if step.task is not None:
+            model = first.setdefault(step.task, step)
+            step.slots, step.tools = model.slots, model.tools
+
+
+def add_wear(
+    recipe: Recipe, routes: list[list[Step]], volumes: list[int], sizes: list[int], pools: list[int]
+) -> tuple[list[Tool], list[Counter[int]]]:
+    """The tools with their lives and stocks, and each station's sister copies in the level plan."""
+    sisters: list[Counter[int]] = [Counter() for _ in pools]
+    if recipe.tool_life is None and recipe.stock is None:
+        return [Tool(size) for size in sizes], sisters
+    uses: list[dict[int, Fraction]] = [{} for _ in sizes]  # by station, on each of its machines
+    for route, volume in zip(routes, volumes, strict=True):
+        for step in route:
+            for use in map(uses.__getitem__, step.tools):
+                use[step.station] = use.get(step.station, 0) + volume * step.time / pools[step.station]
+    tools = []
+    for tool, (size, use) in enumerate(zip(sizes, uses, strict=True)):
+        life = math.ceil(max(use.values()) / recipe.tool_life) if use and recipe.tool_life else None
+        for station, cutting in use.items() if life else ():
+            sisters[station][tool] = math.ceil(cutting / (life or 1)) - 1
+        copies = sum((1 + sisters[station][tool]) * pools[station] for station in use)
+        stock = _up(copies * (1 + recipe.stock)) if use and recipe.stock is not None else None
+        tools.append(Tool(size, life=life, stock=stock))
+    return tools, sisters
+
+
+def magazines(
+    recipe: Recipe,
+    routes: list[list[Step]],
+    sizes: list[int],
+    shares: list[float],
+    sisters: list[Counter[int]],
+) -> list[int]:
     """Each station's slots. `shares` are the stations' shares of the line's time."""
 
     def need(steps: list[Step]) -> int:
         tools = {tool for step in steps for tool in step.tools}
         return sum(step.slots for step in steps) + sum(sizes[tool] for tool in tools)
 
-    needs = [need(steps) for steps in _by_station(recipe, routes)]
+    extra = [sum(sizes[tool] * copies for tool, copies in held.items()) for held in sisters]
+    needs = [need(steps) + more for steps, more in zip(_by_station(recipe, routes), extra, strict=True)]
     if recipe.planted:
         return [_up(slots * (1 + (SPARE if recipe.spare is None else recipe.spare))) for slots in needs]
     rng, spread = recipe.stream("magazines"), recipe.magazine_spread
