@@ -12,21 +12,26 @@ from rich.text import Text
 
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario, Station
-from cpload.report.summary import Scale
+from cpload.report.pace import Scale
 from cpload.report.text import clean, is_fancy, number, plain
 
 MOST_STATIONS = 20  # shown in full
 EXTREMES = 3  # of each kind on a longer line
 NAME_WIDTH = 18
+KIND_WIDTH = 12
+MARKS = {True: ("■", "□", "·"), False: ("#", "+", ".")}  # operations, handling, idle; fancy or not
 
 Pair = tuple[Station, StationLoad]
 
 
-def bar(share: float, width: int, style: str, fancy: bool) -> Text:
-    """Only a full share fills the bar, and only none leaves it empty."""
+def bar(share: float, width: int, style: str, fancy: bool, handling: float = 0) -> Text:
+    """Only a full share fills the bar, and only none leaves it empty. `handling` is a part of the share."""
     cells = width if share >= 1 else 0 if share <= 0 else min(width - 1, max(1, round(share * width)))
-    full, empty = "■·" if fancy else "#."
-    return Text.assemble((full * cells, style), (empty * (width - cells), "dim"))
+    handled = min(cells, max(1, round(handling * width))) if handling else 0
+    full, other, empty = MARKS[fancy]
+    return Text.assemble(
+        (full * (cells - handled) + other * handled, style), (empty * (width - cells), "dim")
+    )
 
 
 def print_stations(
@@ -36,6 +41,9 @@ def print_stations(
     pairs = list(zip(scenario.stations, plan.stations, strict=True))
     shown = pairs if details or len(pairs) <= MOST_STATIONS else _extremes(pairs)
     console.print(_table(console, scenario, shown, scale))
+    if any(load.handling for _, load in shown):
+        full, other, _ = MARKS[is_fancy(console)]
+        console.print(Text(f"  {full} operations  {other} handling", "dim"))
     if len(shown) < len(pairs):
         names = {station.name for station, _ in shown}
         rest = [load.utilization for station, load in pairs if station.name not in names]
@@ -63,6 +71,9 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], scale: Scale
     name_width = max(len("Station"), min(NAME_WIDTH, 2 + max(map(cell_len, names))))
     level_digits, fill_digits = max(map(len, levels)), max(map(len, fills))
     room = console.width - name_width - level_digits - 12 - (fill_digits + 4 if slots else 0)
+    kind_width = min(KIND_WIDTH, max(cell_len(clean(s.kind or "")) for s, _ in pairs))
+    kind_width = kind_width and max(kind_width, len("Kind"))
+    room -= (kind_width and kind_width + 2) + 2 * scenario.mixed_model
     fill_width = max(4, room // 3) if magazines else 0
     load_width = max(4, room - fill_width - bool(scale.takt))
     top = max(scale.full, *(float(load.utilization) for _, load in pairs)) or 1.0
@@ -70,20 +81,25 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], scale: Scale
 
     table = Table(box=None, pad_edge=False, header_style="bold", padding=(0, 1))
     table.add_column("Station", width=name_width, overflow="fold")
+    if kind_width:
+        table.add_column("Kind", width=kind_width, overflow="fold")
     table.add_column(scale.name + (f" (takt {number(scale.takt)})" if scale.takt else ""), overflow="fold")
     if slots:
         table.add_column("Magazine" if magazines else "Slots", overflow="fold")
-    table.add_column("Ops", justify="right", overflow="fold")
+    table.add_column("Tasks" if scenario.mixed_model else "Ops", justify="right", overflow="fold")
     for (station, load), name, level, fill in zip(pairs, names, levels, fills, strict=True):
         style = "cyan" if load.utilization <= ceiling else "yellow" if limit is None else "red"
-        cells = [bar(float(load.utilization) / top, load_width, style, fancy)]
+        handling = float(load.handling / scenario.available(station)) / top
+        cells = [bar(float(load.utilization) / top, load_width, style, fancy, handling)]
         if scale.takt:
             at = round(scale.full / top * load_width)
             cells[0] = cells[0][:at] + Text("|", "bold") + cells[0][at:]
         cells[0].append(" " + level.rjust(level_digits))
         if slots:
             cells.append(_magazine(station, load, fill_width, fancy) + " " + fill.rjust(fill_digits))
-        table.add_row(Padding(plain(name), (0, 0, 0, 2)), *cells, f"{len(load.operations):,}")
+        steps = {name for _, name in load.operations} if scenario.mixed_model else load.operations
+        kind = [plain(station.kind or "")] * bool(kind_width)
+        table.add_row(Padding(plain(name), (0, 0, 0, 2)), *kind, *cells, f"{len(steps):,}")
     return table
 
 

@@ -1,112 +1,19 @@
-"""The charts of the result page. Each is None where it would show nothing."""
+"""The page's charts of magazines, flow and progress. Each is None where it would show nothing."""
 
-import math
-from collections.abc import Callable, Iterator
-from fractions import Fraction
 from itertools import groupby
 
 from cpload.base.words import count
-from cpload.goals import GOALS
-from cpload.model.plan import Plan, StationLoad
-from cpload.model.scenario import Key, Scenario
-from cpload.report import summary, svg
+from cpload.model.plan import Plan
+from cpload.model.scenario import Scenario
+from cpload.report import summary, svg, tooling
 from cpload.report.page import Markup, caption, join, tag
-from cpload.report.svg import ALERT, INK, RULE, SOFT, Axis, Chart, box, colour, label, shorten
-from cpload.report.text import clean, duration, number
+from cpload.report.svg import ALERT, GREY, INK, RULE, SOFT, Axis, Chart, box, colour, label, shorten
+from cpload.report.text import duration, number
 from cpload.solving.result import Result
 
-MOST_BLOCKS = 600  # on a line with more operations, a block of the load chart is a part's whole visit
 MOST_PARTS = 200
 MOST_POINTS = 300
 ROWS_A_PAGE = 34
-GREY = "#aab3be"
-
-
-def loads(result: Result, plan: Plan, takt: Fraction | None = None) -> Markup:
-    """The Yamazumi chart: a column of operations on each station, and the bound across them."""
-    scenario, scale = result.scenario, summary.Scale(result.scenario, takt)
-    lines = list(_reference_lines(result, plan, scale))
-    top = max([*(float(load.utilization) for load in plan.stations), *(level for _, level, _ in lines)])
-    write = (lambda level: number(level * 100) + "%") if scale.shares else number
-    across = Axis(0, len(plan.stations), write=lambda _: "")
-    chart = Chart(across, Axis(0, top * scale.factor * 1.07 or 1, scale.name, write), height=430, right=4)
-    pitch, work = chart.x(1) - chart.x(0), _work(scenario)
-    few = len(scenario.parts) <= len(svg.PALETTE)  # colours that came round again would mislead
-    fills = {part.name: colour(index if few else 0) for index, part in enumerate(scenario.parts)}
-    single = scenario.operation_count <= MOST_BLOCKS
-    for index, (station, load) in enumerate(zip(scenario.stations, plan.stations, strict=True)):
-        level, available, middle = 0.0, float(scenario.available(station)), chart.x(index + 0.5)
-        width = min(pitch * 0.8, 150)
-        for part, name, amount in _blocks(load, work, single):
-            bottom, level = chart.y(level), level + amount / available * scale.factor
-            tip = f"{station.name}, {part}: {name}, work {number(amount)}"
-            y, text = chart.y(level), name if single else part
-            chart.add(_block(middle - width / 2, y, width, bottom - y, fills[part], text, tip))
-        if pitch > svg.LETTER * len(figure := scale.write(load.utilization)) + 4:
-            chart.add(label(middle, chart.top - 4, figure, font_weight=600))
-    chart.add(_station_names(plan, chart.x(0), pitch, chart.bottom + 14))
-    for _, level, stroke in lines:
-        chart.steps([(0, level * scale.factor)], stroke, dashed=True)
-    parts = list(fills.items()) if few and len(fills) > 1 else []
-    blocks = "an operation" if single else "one part's operations"
-    height = "its time for a piece" if scale.takt else "what its time x volume adds to the station"
-    words = f"Each block is {blocks}. Its height is {height}."
-    keys = svg.legend(parts, dashed=[(name, stroke) for name, _, stroke in lines])
-    return join(caption(words), tag("figure", chart.render("Stacked load of each station"), keys))
-
-
-def _reference_lines(result: Result, plan: Plan, scale: summary.Scale) -> Iterator[tuple[str, float, str]]:
-    scenario, bound, units = result.scenario, result.bound, summary.units_of(result)
-    write: Callable[[float], str] = scale.write if scale.takt else units.value
-    levels = [load.utilization for load in plan.stations]
-    if bound is not None and result.objective in ("maximin", "minimax"):
-        name = GOALS[result.objective].titles[not scale.shares].lower()
-        yield f"Bound on the {name}: {write(bound)}", bound, INK
-    elif bound and result.objective == "range":
-        yield f"Lowest, plus the bound of {write(bound)} on the range", float(min(levels)) + bound, INK
-    else:
-        yield f"Mean: {scale.write(scenario.mean_utilization)}", float(scenario.mean_utilization), INK
-    if scale.takt:
-        yield f"Takt: {number(scale.takt)}", scale.full, ALERT
-    elif scale.shares and max(levels) > 1 and scenario.limit != 1:
-        yield "All of the time: 100%", 1.0, ALERT
-    if (
-        scenario.limit
-        and scenario.limit <= 2 * max(levels)
-        and not (scale.takt and scenario.limit == scale.full)
-    ):
-        yield f"Limit: {scale.write(scenario.limit)}", float(scenario.limit), SOFT if scale.takt else ALERT
-
-
-def _work(scenario: Scenario) -> dict[Key, float]:
-    return {(part.name, op.name): float(op.time) * float(part.volume) for part, op in scenario.operations()}
-
-
-def _blocks(load: StationLoad, work: dict[Key, float], single: bool) -> Iterator[tuple[str, str, float]]:
-    """(part, what it is, its work) for each operation, or else for each part."""
-    for part, group in groupby(load.operations, key=lambda key: key[0]):
-        keys = list(group)
-        if single:
-            yield from ((part, key[1], work[key]) for key in keys)
-        else:
-            yield part, count(len(keys), "operation"), sum(work[key] for key in keys)
-
-
-def _block(x: float, y: float, width: float, height: float, fill: str, text: str, tip: str) -> Markup:
-    """A box, with its text inside where that fits."""
-    edge = 1 if min(width, height) > 3 else 0
-    shape = box(x, y, width, height, fill, tip, fill_opacity=0.6, stroke="#fff", stroke_width=edge)
-    if height < 13 or width < svg.LETTER * min(len(text), 5) + 2:
-        return shape
-    return join(shape, label(x + width / 2, y + height / 2, shorten(text, width - 2), class_="inner"))
-
-
-def _station_names(plan: Plan, left: float, pitch: float, y: float) -> Iterator[Markup]:
-    """As many of the names as there is room for."""
-    longest = min(10, max(len(clean(load.name)) for load in plan.stations))
-    stride = math.ceil((longest * svg.LETTER + 10) / pitch)
-    for index in range(0, len(plan.stations), stride):
-        yield label(left + (index + 0.5) * pitch, y, shorten(plan.stations[index].name, pitch * stride - 4))
 
 
 def _margin(names: list[str]) -> float:
@@ -127,10 +34,15 @@ def magazines(scenario: Scenario, plan: Plan) -> Markup | None:
         marks: list[Markup] = []
         for row, (station, load) in enumerate(rows := pairs[first : first + ROWS_A_PAGE]):
             x, y, height = left, row * pitch + 2, pitch - 6
-            items = [(tool, scenario.tools[tool], fills[tool]) for tool in load.tools]
-            items.append(("private tooling", load.slots_used - sum(size for _, size, _ in items), GREY))
+            items = [
+                (tooling.named(load, tool), tooling.slots(scenario, load, tool), fills[tool])
+                for tool in load.tools
+            ]
+            items.append(("private tooling", tooling.private_slots(scenario, load), GREY))
             for name, size, fill in (item for item in items if item[1]):
-                marks.append(_block(x, y, size * scale, height, fill, name, f"{name}: {count(size, 'slot')}"))
+                marks.append(
+                    svg.block(x, y, size * scale, height, fill, name, f"{name}: {count(size, 'slot')}")
+                )
                 x += size * scale
             over = station.slots is not None and load.slots_used > station.slots
             if station.slots is not None:
@@ -140,7 +52,8 @@ def magazines(scenario: Scenario, plan: Plan) -> Markup | None:
             marks.append(label(left - 8, y + height / 2, shorten(station.name, left - 12), "end"))
             marks.append(label(svg.WIDTH - 2, y + height / 2, used, "end", fill=ALERT if over else INK))
         drawings.append(svg.drawing(svg.WIDTH, len(rows) * pitch, "Contents of each magazine", marks))
-    words = "Each block is a tool, as wide as the slots it takes. The frame is the magazine."
+    words = "Each block is a tool, as wide as the slots it takes"
+    words += " with its sister copies" * ("life" in scenario.rules) + ". The frame is the magazine."
     return join(caption(words), drawings)
 
 
@@ -155,7 +68,7 @@ def flow(scenario: Scenario, plan: Plan) -> Markup:
     for first in range(0, len(routes), ROWS_A_PAGE):
         rows = routes[first : first + ROWS_A_PAGE]
         height = 26 + 24 * len(rows)
-        marks = list(_station_names(plan, left, pitch, 8))
+        marks = list(svg.names_across(list(xs), left, pitch, 8))
         marks += (tag("path", d=f"M{x:.1f} 20V{height}", stroke=RULE) for x in xs.values() if pitch > 6)
         for row, (part, stops) in enumerate(rows):
             y, fill, ends = 36 + 24 * row, colour(first + row), [xs[station] for station in stops]

@@ -5,14 +5,14 @@ from fractions import Fraction
 
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario
-from cpload.report import plant, summary
+from cpload.report import pace, plant, products, summary, tooling
 from cpload.report.bars import print_stations
+from cpload.report.layout import print_answer, print_wrapped
 from cpload.report.text import clean, is_fancy, plain
 from cpload.solving.result import Result
 
@@ -34,11 +34,13 @@ def print_result(
 ) -> None:
     """`reading` says how the input was read. A big line is summarized unless `details` is set."""
     print_heading(console, result.scenario, reading)
+    if order := plant.order(result):
+        print_wrapped(console, plain(order))
     for verdict in plant.verdicts(result, addendum.scope):
         print_verdict(console, verdict)
     _Report(console, result, details, addendum.takt).print()
     for answer in addendum.answers:
-        _print_answer(console, answer)
+        print_answer(console, answer)
 
 
 def print_heading(console: Console, scenario: Scenario, reading: Sequence[str]) -> None:
@@ -66,37 +68,9 @@ def print_facts(console: Console, *blocks: Sequence[summary.Fact]) -> None:
             print_wrapped(console, plain(remark), Text.assemble(f"  {name:<{names}}  ", bold, "  "))
 
 
-def print_wrapped(console: Console, body: Text, lead: Text | None = None) -> None:
-    """`body` after `lead`, with further lines indented to match."""
-    lead = lead or Text()
-    if lead.cell_len > console.width - 16 > 4:
-        print_wrapped(console, lead)
-        lead = Text("    ")
-    for index, line in enumerate(body.wrap(console, max(10, console.width - lead.cell_len))):
-        whole = (Text(" " * lead.cell_len) if index else lead) + line
-        whole.rstrip()
-        console.print(whole, soft_wrap=True)
-
-
-def _print_answer(console: Console, answer: summary.Answer) -> None:
-    console.print()
-    print_wrapped(console, plain(answer.title, "bold"))
-    for item in answer.items:
-        print_wrapped(console, plain(item), Text("  - "))
-    if answer.rows:
-        table = Table(box=None, padding=(0, 0, 0, 2), header_style="dim")
-        for index, name in enumerate(answer.header):
-            table.add_column(name, justify="right" if index in answer.numeric else "left", overflow="fold")
-        for row in answer.rows:
-            table.add_row(*map(plain, row))
-        console.print(table)
-    for remark in answer.remarks:
-        print_wrapped(console, plain(remark, "dim"), Text("  "))
-
-
 class _Report:
     def __init__(self, console: Console, result: Result, details: bool, takt: Fraction | None) -> None:
-        self.scale = summary.Scale(result.scenario, takt)
+        self.scale = pace.Scale(result.scenario, takt)
         self.console, self.result, self.scenario, self.details = console, result, result.scenario, details
         self.whole = details or result.scenario.operation_count <= SMALL_LINE
         self.arrow = "→" if is_fancy(console) else "->"
@@ -108,19 +82,24 @@ class _Report:
             print_wrapped(console, plain(summary.sentence(result.cause)), Text("  "))
         if result.nearest and result.method == summary.GIVEN:
             self._violations(result.nearest)
-        print_facts(console, plant.figures(result), summary.facts(result))
+        print_facts(console, plant.figures(result.scenario, result.plan), summary.facts(result))
         if advice := plant.advice(result):
             console.print()
             print_wrapped(console, plain(advice, "cyan"), Text("  "))
         if change := plant.before_and_after(result):
-            _print_answer(console, change)
+            print_answer(console, change)
         if result.notes:
             self._list("Notes", [("-", plain(note)) for note in result.notes], everything=True)
         if result.plan:
             shown = self._stations(result.plan)
+            self._table(products.longest_stays(self.scenario, result.plan))
             self._changes()
             self._tools(result.plan, shown)
-            self._routes(result.plan)
+            self._table(tooling.tool_list(self.scenario, result.plan))
+            if pace.is_mix(self.scenario):
+                self._tasks(result.plan, shown)
+            else:
+                self._routes(result.plan)
         elif result.nearest:
             if result.method != summary.GIVEN:
                 print_verdict(console, summary.NEAREST)
@@ -136,6 +115,16 @@ class _Report:
         shown = print_stations(self.console, self.scenario, plan, self.details, self.scale)
         self.shortened |= len(shown) < len(plan.stations)
         return shown
+
+    def _table(self, answer: summary.Answer | None) -> None:
+        """On a big line only the first rows, which are the tightest."""
+        if answer and not self.whole and (left := len(answer.rows) - MOST_ROWS) > 0:
+            answer = answer._replace(
+                rows=answer.rows[:MOST_ROWS], remarks=[f"and {left:,} more", *answer.remarks]
+            )
+            self.shortened = True
+        if answer:
+            print_answer(self.console, answer)
 
     def _violations(self, plan: Plan) -> None:
         if overflow := summary.overflow(self.scenario, plan):
@@ -153,9 +142,9 @@ class _Report:
             rows.append((f"{old} {self.arrow} {move.new}", plain(f"{move.part}: {move.operation}")))
         self._list(f"Against the start plan: {summary.moved(moves)}", rows, cut=False)
         changes = [
-            (change.station, Text.assemble((f"{verb:<7}", style), clean(", ".join(tools))))
-            for change in self.result.retooling or ()
-            for verb, style, tools in (("unload", "red", change.unload), ("load", "green", change.load))
+            (change.station, Text.assemble((f"{verb:<7}", style), clean(tools)))
+            for change in tooling.changes(self.result)
+            for verb, style, tools in (("unload", "red", change.unloading), ("load", "green", change.loading))
             if tools
         ]
         if changes:
@@ -166,12 +155,19 @@ class _Report:
             return
         rows = []
         for station in shown:
-            private = station.slots_used - sum(self.scenario.tools[tool] for tool in station.tools)
-            tools = [*station.tools, count(private, "private slot")] if private else station.tools
+            tools = [tooling.named(station, tool) for tool in station.tools]
+            if private := tooling.private_slots(self.scenario, station):
+                tools.append(count(private, "private slot"))
             lead = "" if self.whole or not station.tools else f"{count(len(station.tools), 'tool')}: "
             rows.append((station.name, plain(lead + ", ".join(tools)) if tools else Text("none", "dim")))
         heading = "Tools to load" if self.result.moves is None else "Tools after the changes"
         self._list(heading, rows, total=len(plan.stations))
+
+    def _tasks(self, plan: Plan, shown: Sequence[StationLoad]) -> None:
+        """On a mixed-model line, the products' routes would repeat each other."""
+        names = ((load.name, dict.fromkeys(name for _, name in load.operations)) for load in shown)
+        rows = [(station, plain(", ".join(tasks)) or Text("none", "dim")) for station, tasks in names]
+        self._list("Tasks", rows, total=len(plan.stations))
 
     def _routes(self, plan: Plan) -> None:
         routes = list(summary.routes(self.scenario, plan).items())

@@ -3,19 +3,15 @@
 import html
 from collections.abc import Iterator, Sequence
 
-from cpload.base.words import count
-from cpload.model.plan import Plan, StationLoad
-from cpload.model.scenario import Operation, Part, Scenario, Station
-from cpload.report import charts, plant, summary
+from cpload.model.plan import Plan
+from cpload.model.scenario import Scenario
+from cpload.report import charts, loads, plant, products, setup, summary, tooling
 from cpload.report.graph import precedence
-from cpload.report.page import Markup, caption, join, page, section, table, tag
+from cpload.report.page import Markup, caption, filled_table, join, page, section, table, tag
 from cpload.report.text import number
 from cpload.solving.result import Result
 
-MOST_USERS = 6  # operations named beside a tool
 FRAME_HEIGHT = 1020  # pixels
-
-Steps = list[tuple[Part, Operation]]
 
 
 def dumps_html(
@@ -33,23 +29,27 @@ def dumps_html(
         tag("nav", links),
         map(_answer, addendum.answers),
         (section(title, content, id=f"part-{index}") for index, (title, content) in enumerate(sections)),
-        _sheets(scenario, result.plan) if result.plan else None,
+        setup.sheets(scenario, result.plan) if result.plan else None,
     )
 
 
 def fragment(result: Result) -> str:
     """The headlines and the chart of the loads, for a notebook. A frame keeps its style to itself."""
-    chart = charts.loads(result, result.plan) if result.plan else None
+    chart = loads.yamazumi(result, result.plan) if result.plan else None
     document = page(summary.title(result.scenario), _head(result, ""), map(caption, result.notes), chart)
     style = f"width:100%;height:{FRAME_HEIGHT if chart else FRAME_HEIGHT // 3}px;border:0"
     return f'<iframe sandbox title="cpload result" style="{style}" srcdoc="{html.escape(document)}"></iframe>'
 
 
 def _head(result: Result, scope: str) -> Markup:
-    blocks = ((plant.figures(result), "figures"), (summary.facts(result), "figures proof"))
+    blocks = (
+        (plant.figures(result.scenario, result.plan), "figures"),
+        (summary.facts(result), "figures proof"),
+    )
     change, advice = plant.before_and_after(result), plant.advice(result)
     return join(
         caption(summary.size(result.scenario)),
+        tag("p", order) if (order := plant.order(result)) else None,
         map(_verdict, plant.verdicts(result, scope)),
         tag("p", summary.sentence(result.cause)) if result.cause else None,
         (tag("div", map(_figure, facts), class_=style) for facts, style in blocks if facts),
@@ -65,9 +65,13 @@ def _sections(result: Result, addendum: summary.Addendum) -> Iterator[tuple[str,
         yield "Broken rules", None if plan.valid else _violations(result, plan)
         yield (
             f"Load on each station{mark}",
-            join(charts.loads(result, plan, addendum.takt), _stations(scenario, plan)),
+            join(loads.yamazumi(result, plan, addendum.takt), _stations(scenario, plan)),
         )
+        if stays := products.longest_stays(scenario, plan):
+            yield stays.title + mark, join(loads.stays(scenario, plan), _content(stays))
         yield f"Magazines{mark}", charts.magazines(scenario, plan)
+        if tools := tooling.tool_list(scenario, plan):
+            yield tools.title + mark, _content(tools)
     if result.plan:
         yield "Changes to the start plan", _changes(result)
         yield "Flow of the parts", charts.flow(scenario, result.plan)
@@ -85,8 +89,11 @@ def _figure(fact: summary.Fact) -> Markup:
 
 
 def _answer(answer: summary.Answer) -> Markup:
-    return section(
-        answer.title,
+    return section(answer.title, _content(answer))
+
+
+def _content(answer: summary.Answer) -> Markup:
+    return join(
         Markup(answer.chart),
         tag("ul", (tag("li", item) for item in answer.items)) if answer.items else None,
         table(answer.header, answer.rows, answer.numeric) if answer.rows else None,
@@ -107,87 +114,29 @@ def _stations(scenario: Scenario, plan: Plan) -> Markup:
     rows = [
         (
             tag("a", station.name, href=f"#station-{index}") if plan.valid else station.name,
-            station.machines,
+            station.kind or "",
+            station.machines if scenario.largest_pool > 1 else "",
             units.level(load.utilization),
             number(load.work),
+            number(load.handling) if "handling" in scenario.rules else "",
             f"{len(load.operations):,}",
             len(load.tools),
-            _fill(station, load),
+            setup.fill(station, load) if load.slots_used or station.slots is not None else "",
         )
         for index, (station, load) in enumerate(zip(scenario.stations, plan.stations, strict=True))
     ]
-    header = ("Station", "Machines", units.level_name, "Work", "Operations", "Shared tools", "Slots used")
-    return table(header, rows, numeric=range(1, 7))
-
-
-def _fill(station: Station, load: StationLoad) -> str:
-    return f"{load.slots_used:,}" + ("" if station.slots is None else f" of {station.slots:,}")
+    header = ("Station", "Kind", "Machines", units.level_name, "Work", "Of it, handling")
+    columns = zip((*header, "Operations", "Shared tools", "Slots used"), zip(*rows, strict=True), strict=True)
+    return filled_table(list(columns), numeric=range(2, 9))
 
 
 def _changes(result: Result) -> Markup | None:
     if result.moves is None:
         return None
     moves = [(move.part, move.operation, move.old or "(new)", move.new) for move in result.moves]
-    tools = [(item.station, ", ".join(item.unload), ", ".join(item.load)) for item in result.retooling or ()]
+    tools = [(item.station, item.unloading, item.loading) for item in tooling.changes(result)]
     return join(
         tag("p", summary.sentence(summary.moved(result.moves))),
         table(("Part", "Operation", "From", "To"), moves) if moves else None,
         table(("Station", "Unload", "Load"), tools) if tools else None,
     )
-
-
-def _sheets(scenario: Scenario, plan: Plan) -> Iterator[Markup]:
-    known, units = summary.operations_by_key(scenario), summary.Units(scenario, "minimax")
-    for index, (station, load) in enumerate(zip(scenario.stations, plan.stations, strict=True)):
-        steps = [known[key] for key in load.operations]
-        facts = [
-            f"{summary.title(scenario)}, station {index + 1} of {len(plan.stations)}",
-            f"{station.machines} machines, tooled alike" if station.machines > 1 else "",
-            f"{units.level_name} {units.level(load.utilization)}",
-            f"Slots used {_fill(station, load)}" if load.slots_used else "",
-        ]
-        yield section(
-            f"Set-up sheet: {station.name}",
-            caption(" · ".join(filter(None, facts))),
-            _tool_list(scenario, load, steps),
-            _step_list(steps) if steps else tag("p", "No operation runs here."),
-            id=f"station-{index}",
-            class_="sheet",
-        )
-
-
-def _tool_list(scenario: Scenario, load: StationLoad, steps: Steps) -> Markup | None:
-    users: dict[str, list[int]] = {tool: [] for tool in load.tools}
-    for step, (_, operation) in enumerate(steps, 1):
-        for tool in operation.tools:
-            users[tool].append(step)
-    tick = tag("span", class_="box")
-    rows = [(tick, tool, scenario.tools[tool], _some(numbers)) for tool, numbers in users.items()]
-    if private := [step for step, (_, operation) in enumerate(steps, 1) if operation.slots]:
-        slots = sum(operation.slots for _, operation in steps)
-        rows.append((tick, tag("i", "private tooling"), slots, _some(private)))
-    header = ("Loaded", "Tool", "Slots", "For steps")
-    return join(tag("h3", "Tools to load"), table(header, rows, numeric={2})) if rows else None
-
-
-def _some(steps: list[int]) -> str:
-    more = len(steps) - MOST_USERS
-    return ", ".join(map(str, steps[:MOST_USERS])) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _step_list(steps: Steps) -> Markup:
-    columns: dict[str, Sequence[object]] = {
-        "Step": range(1, len(steps) + 1),
-        "Part": [part.name for part, _ in steps],
-        "Operation": [op.name for _, op in steps],
-        "Description": [op.description for _, op in steps],
-        "Tools": [", ".join(op.tools) for _, op in steps],
-        "Private slots": [op.slots or "" for _, op in steps],
-        "Time": [number(op.time) for _, op in steps],
-        "Volume": [number(part.volume) for part, _ in steps],
-        "Work": [number(op.time * part.volume) for part, op in steps],
-    }
-    used = {name: cells for name, cells in columns.items() if any(cells)}
-    numeric = {i for i, name in enumerate(used) if name in ("Private slots", "Time", "Volume", "Work")}
-    heading = tag("h3", f"{count(len(steps), 'operation')}, in a workable order")
-    return join(heading, table(list(used), zip(*used.values(), strict=True), numeric))

@@ -41,7 +41,8 @@ class _View:
         self.began = time.monotonic()
         self.paused = False  # a notice came: the solve's clock is not known until its next event
         self.latest = Progress(0.0, None, None, None, "")
-        self.later: Standing | None = None
+        self.later: dict[str, Standing] = {}
+        self.news = ""
         self.history: list[tuple[Progress, str]] = []
 
     def update(self, event: Progress) -> None:
@@ -52,10 +53,13 @@ class _View:
         if self.paused:
             self.began, self.paused = time.monotonic() - event.seconds, False
         if event.later:
-            self.later = event.later
+            self.later = {**self.later, event.later.goal: event.later}
+            return
+        if (event.value, event.bound) == (self.latest.value, self.latest.bound):
+            self.news = event.source  # it improves neither, as when a front gains a plan
             return
         found = "plan" if event.value != self.latest.value else "bound"
-        self.latest = event
+        self.latest, self.news = event, ""
         # An engine's run of improvements takes one row, so that the others stay in sight.
         earlier = [(old, what) for old, what in self.history if (old.source, what) != (event.source, found)]
         self.history = [*earlier, (event, found)][-HISTORY:]
@@ -79,13 +83,11 @@ class _View:
             )
             for event, found in self.history
         ]
-        if later := self.later:
-            value = Units(self.scenario, later.goal).value
-            rows.append(
-                Text.assemble(
-                    f"Then {later.goal} ", (value(later.value), "bold"), f"   bound {value(later.bound)}"
-                )
-            )
+        for later in self.later.values():
+            value = Units(self.scenario, later.goal, (later.value, later.bound)).value
+            bound = "" if later.bound is None else f"   bound {value(later.bound)}"
+            rows.append(Text.assemble(f"Then {later.goal} ", (value(later.value), "bold"), bound))
+        rows += [plain(self.news, "bold")] * bool(self.news)
         lines = [Text.assemble(("Solving ", "bold"), self.size), self._clock(), state, *rows]
         for line in lines:
             line.truncate(self.console.width, overflow="crop")

@@ -4,7 +4,8 @@ Every `str` is escaped on its way in. Only `Markup`, which `tag` returns, passes
 """
 
 import html
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 
 from cpload import __version__
@@ -22,26 +23,32 @@ def join(*content: object) -> Markup:
     return Markup("".join(map(_markup, content)))
 
 
+@lru_cache(maxsize=4096)
+def _escaped(text: str) -> str:
+    return html.escape(clean(text))
+
+
 def _markup(item: object) -> str:
-    if isinstance(item, Markup):
-        return item
-    if isinstance(item, str | int | float):
-        return html.escape(clean(item))
+    if isinstance(item, str):
+        return item if isinstance(item, Markup) else _escaped(item)
+    if isinstance(item, (int, float)):
+        return str(item)
     return "".join(map(_markup, item)) if isinstance(item, Iterable) else ""
 
 
 def tag(name: str, /, *content: object, **attributes: object) -> Markup:
     """An element. Write `class_` for class and `text_anchor` for text-anchor; None is left out."""
-    pairs = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{_attribute(value)}"'
-        for key, value in attributes.items()
-        if value is not None
-    )
-    return Markup(f"<{name}{pairs}>{_markup(content)}</{name}>")
+    pairs = [f' {_key(key)}="{_attribute(value)}"' for key, value in attributes.items() if value is not None]
+    return Markup(f"<{name}{''.join(pairs)}>{''.join(map(_markup, content))}</{name}>")
+
+
+@cache
+def _key(key: str) -> str:
+    return key.rstrip("_").replace("_", "-")
 
 
 def _attribute(value: object) -> str:
-    return f"{round(value, 2):g}" if isinstance(value, float) else html.escape(clean(value))
+    return f"{round(value, 2):g}" if isinstance(value, float) else _escaped(str(value))
 
 
 def section(title: str, *content: object, **attributes: object) -> Markup:
@@ -55,11 +62,24 @@ def caption(*content: object) -> Markup:
 def table(header: Sequence[object], rows: Iterable[Sequence[object]], numeric: Container[int] = ()) -> Markup:
     """`numeric` holds the indexes of the columns to align on the right."""
 
-    def row(cells: Sequence[object], kind: str) -> Markup:
-        tags = (tag(kind, cell, class_="n" if i in numeric else None) for i, cell in enumerate(cells))
-        return tag("tr", tags)
+    def lines(kind: str, some: Iterable[Sequence[object]]) -> Markup:
+        cells = (f'<{kind} class="n">' if i in numeric else f"<{kind}>" for i in range(len(header)))
+        row = "<tr>" + "".join(f"{start}%s</{kind}>" for start in cells) + "</tr>"
+        return Markup("".join([row % tuple(map(_markup, each)) for each in some]))
 
-    return tag("table", tag("thead", row(header, "th")), tag("tbody", (row(cells, "td") for cells in rows)))
+    return tag("table", tag("thead", lines("th", [header])), tag("tbody", lines("td", rows)))
+
+
+def filled_table(
+    columns: Mapping[str, Sequence[object]] | Sequence[tuple[str, Sequence[object]]],
+    numeric: Container[object],
+) -> Markup:
+    """A table of those titled columns that hold anything. `numeric` has titles or indexes."""
+    pairs = columns.items() if isinstance(columns, Mapping) else columns
+    used = [(n, title, cells) for n, (title, cells) in enumerate(pairs) if any(cells)]
+    right = {i for i, (n, title, _) in enumerate(used) if n in numeric or title in numeric}
+    rows = zip(*(cells for *_, cells in used), strict=True)
+    return table([title for _, title, _ in used], rows, right)
 
 
 def page(title: str, *body: object) -> str:

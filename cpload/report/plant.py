@@ -1,7 +1,6 @@
 """A plan in the plant's language: the bottleneck, what the line can make, the balance, visits and tools."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
 from cpload.base.values import round_up
@@ -9,9 +8,9 @@ from cpload.base.words import count
 from cpload.goals import GOALS
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario
-from cpload.report import summary
+from cpload.report import pace, summary
 from cpload.report.summary import Answer, Fact, Units, Verdict
-from cpload.report.text import number, percent
+from cpload.report.text import number, percent, share
 from cpload.solving.result import Result, complete
 
 
@@ -33,34 +32,47 @@ def _overload(line: Scenario, plan: Plan) -> Verdict | None:
         return None
     others = sum(station.utilization > 1 for station in plan.stations) - 1
     more = f", and {count(others, 'more station')} above 100%" * bool(others)
-    problem = f"{top.name} is at {_share(top.utilization)}{more}: this plan cannot meet the demand."
+    problem = f"{top.name} is at {share(top.utilization)}{more}: this plan cannot meet the demand."
     longer = f"a period {percent(float(top.utilization) - 1)} longer"
     if line.period and not any(station.period for station in line.stations):
         longer = f"a period of {number(round_up(line.period * top.utilization), 15)}"
-    remedy = f"It needs {longer}, or more stations: `cpload size` finds how many."
+        if takt := pace.takt(line):
+            longer += f" (a takt of {number(round_up(takt * top.utilization), 15)})"
+    more = "more stations: `cpload size` finds how many" if _can_be_sized(line) else "more machines"
+    remedy = f"It needs {longer}, or {more}."
     if line.mean_utilization <= 1 and line.objective != "minimax":
         remedy += " --max-utilization 1 looks for a plan without overload."
     return Verdict("OVERLOADED", "bad", f"{problem} {remedy}")
 
 
-def _share(share: Fraction) -> str:
-    """A percentage that reads as 100% only if it is."""
-    digits = next((n for n in range(1, 12) if share == 1 or round(share * 100, n) != 100), 12)
-    return f"{float(share) * 100:,.{digits}f}%"
+def _can_be_sized(line: Scenario) -> bool:
+    """Whether the stations are identical, as `size` needs them."""
+    if len(line.kinds) > 1 or len({(s.slots, line.available(s)) for s in line.stations}) > 1:
+        return False
+    return not any(name in line.position for _, operation in line.operations() for name in operation.times)
 
 
-def figures(result: Result) -> list[Fact]:
+def order(result: Result) -> str:
+    """Where the order of the stations is free, the one that the plan needs."""
+    if result.plan is None or result.scenario.station_order != "free":
+        return ""
+    return f"Order of the stations: {', '.join(load.name for load in result.plan.stations)}"
+
+
+def figures(line: Scenario, plan: Plan | None) -> list[Fact]:
     """What a planner looks at first."""
-    line, plan = result.scenario, result.plan
     if plan is None:
         return []
     top, low, units = bottleneck(plan), min(s.utilization for s in plan.stations), Units(line, "minimax")
     at = f"at {units.level(top.utilization)}" if units.shares else "the station with the highest load"
     facts = [Fact("Bottleneck", top.name, at), *_pace(line, top.utilization)]
     if top.utilization:
-        remark = f"the mean load against the bottleneck's; the lowest is {units.level(low)}"
-        facts.append(Fact("Balance", _share(line.mean_utilization / top.utilization), remark))
+        remark = f"mean load over highest; the lowest is {units.level(low)}"
+        facts.append(Fact("Balance", share(pace.mean_level(line, plan) / top.utilization), remark))
     facts.append(Fact("Visits", f"{plan.visits:,}", f"stops of {count(len(line.parts), 'part')} at stations"))
+    if handling := sum(load.handling for load in plan.stations):
+        work = sum(load.work for load in plan.stations)
+        facts.append(Fact("Handling", share(Fraction(handling, work)), "of all the work"))
     if plan.tools:
         kinds = len({tool for station in plan.stations for tool in station.tools})
         facts.append(Fact("Tool copies", f"{plan.tools:,}", f"of {count(kinds, 'shared tool')}"))
@@ -68,14 +80,16 @@ def figures(result: Result) -> list[Fact]:
 
 
 def _pace(line: Scenario, level: Fraction) -> Iterator[Fact]:
-    demand = sum(part.volume for part in line.parts)
-    if not line.has_period:
+    demand, piece = pace.demand(line), "the average piece" if pace.is_mix(line) else "a piece"
+    if takt := pace.takt(line):
+        yield Fact("Cycle time", number(level * takt), f"for {piece}, against a takt of {number(takt)}")
+    elif not line.has_period and pace.is_mix(line) and demand:
+        yield Fact("Cycle time", number(level / demand), f"for {piece}: the highest load over the volume")
+    elif not line.has_period:
         yield Fact("Cycle time", number(level), "the highest load")
-    elif takt := summary.takt(line):
-        yield Fact("Cycle time", number(level * takt), f"a piece, against a takt of {number(takt)}")
     if line.has_period and level and demand:
         pieces = f": {number(demand / level, 4)} pieces a period, against {number(demand)}" * (demand > 1)
-        yield Fact("Output", _share(1 / level), f"of the demand{pieces}")
+        yield Fact("Output", share(1 / level), f"of the demand{pieces}")
 
 
 def advice(result: Result) -> str:
@@ -97,13 +111,15 @@ def before_and_after(result: Result) -> Answer | None:
     line, old, new = result.scenario, result.before, result.plan
     if not (old and new and complete(old)):
         return None
-    columns = [figures(replace(result, plan=plan)) for plan in (old, new)]
+    columns = [figures(line, plan) for plan in (old, new)]
     levels, before = Units(line, "minimax"), {fact.name: fact.figure for fact in columns[0]}
     rows = [(fact.name, before.get(fact.name, "-"), fact.figure) for fact in columns[1]]
     if levels.shares:
         was, now = (levels.level(bottleneck(plan).utilization) for plan in (old, new))
         rows.insert(1, (levels.value_name, was, now))
     remarks = ["The start plan breaks a rule, as the notes say."] * (not old.valid)
+    if any(violation.rule == "times" for violation in old.violations):
+        remarks.append("Its figures leave out the operations that have no time on their stations.")
     return Answer(
         "Before and after", header=("", "Start plan", "This plan"), rows=rows, numeric=(1, 2), remarks=remarks
     )

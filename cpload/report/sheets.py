@@ -2,24 +2,22 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import zip_longest
 
 from cpload.formats.cells import guard
 from cpload.model.plan import Plan
 from cpload.model.scenario import Scenario
-from cpload.report import plant, summary
+from cpload.report import plant, products, summary, tooling
 from cpload.report.book import Book, Formula, Row, quoted
 from cpload.report.edits.review import CHANGED, Review
 from cpload.solving.result import Result
 
 HEADER = ("part", "operation", "station", "step", "time", "volume", "work", "tools", "slots", "description")
 TRACKING = ("as written", "tag")  # two more columns in a workbook, by which its formulas follow the edits
-ADVICE = "To try a change, edit the stations on the sheet Assignment. This sheet then says whether it holds."
-OUTDATED = (
-    "The steps, the lists of tools and moves, and any notes below are about the plan before the change."
-)
+ADVICE = "To try a change, edit the stations on the sheet Assignment. This sheet then says what follows."
+OUTDATED = "The steps, the other lists and any notes below are about the plan before the change."
 
 
 def dumps_csv(scenario: Scenario, plan: Plan) -> bytes:
@@ -39,18 +37,21 @@ def dumps_xlsx(result: Result, plan: Plan, reading: Sequence[str], addendum: sum
     rows = ((*row, row[2], number) for number, row in enumerate(_assignment(scenario, plan), 1))
     assignment = book.table("Assignment", HEADER + TRACKING, rows)
     book.strike(assignment, f"D2:D{len(plan.assignment) + 1}", CHANGED)
+    if "times" in scenario.rules:  # a row's time and work are those on the station as written
+        for column in "EG":
+            book.strike(assignment, f"{column}2:{column}{len(plan.assignment) + 1}", "NOT(EXACT($C2,$K2))")
     choices = {"validate": "list", "source": f"=Stations!$A$2:$A${len(plan.stations) + 1}"}
     assignment.data_validation(1, 2, len(plan.assignment), 2, choices | {"error_type": "warning"})
     level = "utilization" if scenario.has_period else "load"
-    header = ("station", "machines", level, "work", "operations", "slots used", "magazine")
-    book.table("Stations", header, _stations(review), shares=2 if scenario.has_period else None)
-    lists = [book.table("Tools", ("station", "tool", "slots", "kind"), _tools(scenario, plan))]
-    if result.moves is not None:
-        moves = ((move.part, move.operation, move.old, move.new) for move in result.moves)
-        lists.append(book.table("Moves", ("part", "operation", "from", "to"), moves))
-        lists.append(book.table("Tool changes", ("station", "action", "tool"), _tool_changes(result)))
+    header: tuple[str, ...] = ("station", "machines", level, "work", "operations", "slots used", "magazine")
+    kinds, handling = any(station.kind for station in scenario.stations), "handling" in scenario.rules
+    header += ("kind",) * kinds + ("handling",) * handling
+    book.table(
+        "Stations", header, _stations(review, kinds, handling), shares=2 if scenario.has_period else None
+    )
+    lists = [book.table(*table) for table in _lists(result, plan)]
     for sheet in lists:
-        book.strike(sheet, "A2:D1048576", CHANGED)
+        book.strike(sheet, "A2:F1048576", CHANGED)
     review.grid.write(book)
     return book.finish()
 
@@ -62,33 +63,77 @@ def _number(value: Fraction) -> int | float:
 def _assignment(scenario: Scenario, plan: Plan) -> Iterator[Row]:
     """Station by station, in a workable order."""
     known = summary.operations_by_key(scenario)
-    for station in plan.stations:
-        for step, key in enumerate(station.operations, 1):
+    for station, load in zip(scenario.stations, plan.stations, strict=True):
+        for step, key in enumerate(load.operations, 1):
             part, op = known[key]
-            amounts = map(_number, (op.time, part.volume, op.time * part.volume))
+            time = summary.time_on(op, station)
+            amounts = map(_number, (time, part.volume, time * part.volume))
             yield *key, station.name, step, *amounts, ", ".join(op.tools), op.slots, op.description
 
 
-def _stations(review: Review) -> Iterator[Row]:
+def _stations(review: Review, kinds: bool, handling: bool) -> Iterator[Row]:
     for k, (station, load) in enumerate(zip(review.line.stations, review.plan.stations, strict=True)):
         figures = (float(load.utilization), _number(load.work), len(load.operations), load.slots_used)
-        yield station.name, station.machines, *review.station(k, figures), station.slots
+        *cells, handled = review.station(k, (*figures, _number(load.handling)))
+        yield (
+            station.name,
+            station.machines,
+            *cells,
+            station.slots,
+            *[station.kind] * kinds,
+            *[handled] * handling,
+        )
+
+
+def _lists(result: Result, plan: Plan) -> Iterator[tuple[str, Sequence[str], Iterable[Row], int | None]]:
+    """The sheets that an edit puts out of date: name, header, rows, and the column of percentages."""
+    line, wears = result.scenario, "life" in result.scenario.rules
+    header = ("station", "tool", "slots", "kind", *("copies", "life used") * wears)
+    yield "Tools", header, (row[: len(header)] for row in _tools(line, plan)), 5
+    if needs := tooling.needs(line, plan):
+        rows = (
+            (n.tool, n.copies, n.stock, n.spare, _number(n.life) if n.life else None, ", ".join(n.stations))
+            for n in needs
+        )
+        yield "Tool list", ("tool", "copies", "stock", "spare", "life", "stations"), rows, None
+    if stays := list(_stays(line, plan)):
+        header = (
+            "product",
+            "volume",
+            "longest stay",
+            "at",
+            *("peak time", "of the peak") * bool(line.peak_time),
+        )
+        yield "Products", header, stays, 5
+    if result.moves is not None:
+        moves = ((move.part, move.operation, move.old, move.new) for move in result.moves)
+        yield "Moves", ("part", "operation", "from", "to"), moves, None
+        header = ("station", "action", "tool", *["copies afterwards"] * wears)
+        yield "Tool changes", header, (row[: len(header)] for row in _tool_changes(result)), None
 
 
 def _tools(scenario: Scenario, plan: Plan) -> Iterator[Row]:
     known = summary.operations_by_key(scenario)
-    for station in plan.stations:
-        for tool in station.tools:
-            yield station.name, tool, scenario.tools[tool], "shared"
-        for part, operation in map(known.__getitem__, station.operations):
+    for load in plan.stations:
+        for tool in load.tools:
+            used = None if (worn := tooling.worn(load, tool)) is None else float(worn)
+            yield load.name, tool, tooling.slots(scenario, load, tool), "shared", load.copies(tool), used
+        for part, operation in map(known.__getitem__, load.operations):
             if operation.slots:
-                yield station.name, f"for {part.name}: {operation.name}", operation.slots, "private"
+                yield load.name, f"for {part.name}: {operation.name}", operation.slots, "private"
+
+
+def _stays(line: Scenario, plan: Plan) -> Iterator[Row]:
+    for product in products.products(line, plan):
+        (station, stay), peak = product.longest, line.peak_time
+        against = (_number(peak), float(stay / peak)) if peak else ()
+        yield product.part.name, _number(product.part.volume), _number(stay), station, *against
 
 
 def _tool_changes(result: Result) -> Iterator[Row]:
-    for change in result.retooling or ():
-        yield from ((change.station, "unload", tool) for tool in change.unload)
-        yield from ((change.station, "load", tool) for tool in change.load)
+    for change in tooling.changes(result):
+        for action, tools in (("unload", change.unload), ("load", change.load)):
+            yield from ((change.station, action, tool, change.left[tool]) for tool in tools)
 
 
 def _summary(
@@ -98,7 +143,7 @@ def _summary(
     written: list[Sequence[str]] = [
         ("Status", v.word, v.sentence) for v in plant.verdicts(result, addendum.scope)
     ]
-    written += [*plant.figures(result), *summary.facts(result)]
+    written += [*plant.figures(result.scenario, result.plan), *summary.facts(result)]
     rows: list[Row] = [(summary.title(result.scenario),), (summary.size(result.scenario),), ()]
     name = plant.bottleneck(review.plan).name  # a user's text stays out of formulas
     home = review.grid.add("bottleneck", [name]).outside(0)
@@ -115,7 +160,7 @@ def _summary(
         rows.append([Formula(f"IF({CHANGED},{now or quoted('')},{text(was)})", was) for was, now in cells])
     rows += [(ADVICE,), (Formula(f'IF({CHANGED},{quoted(OUTDATED)},"")', ""),)]
     first_note = len(rows) + 1
-    rows += [(note,) for note in (plant.advice(result), *reading, *result.notes) if note]
+    rows += [(note,) for note in (plant.order(result), plant.advice(result), *reading, *result.notes) if note]
     for answer in filter(None, (plant.before_and_after(result), *addendum.answers)):
         rows += [(), (answer.title,), *filter(None, [answer.header]), *answer.rows]
         rows += [(line,) for line in (*answer.items, *answer.remarks)]

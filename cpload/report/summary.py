@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from cpload.base.words import count
 from cpload.goals import GOALS
-from cpload.model.plan import Plan
-from cpload.model.scenario import Key, Operation, Part, Scenario
+from cpload.model.plan import ZERO, Plan
+from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 from cpload.report.text import duration, number, percent
 from cpload.rules import RULES
 from cpload.solving.result import Move, Result, Standing
@@ -91,28 +91,6 @@ class Units:
         return number(value, 4 + self._more) if self.counts else self.level(value, self._more)
 
 
-def takt(line: Scenario) -> Fraction | None:
-    """The time that a line of one part has for a piece, if all of its stations have the same period."""
-    periods = {station.period or line.period for station in line.stations}
-    period = periods.pop() if len(periods) == len(line.parts) == 1 else None
-    return period / line.parts[0].volume if period and line.parts[0].volume else None
-
-
-class Scale:
-    """How a chart writes a station's level. A line of one part has times for a piece, against its takt."""
-
-    def __init__(self, line: Scenario, cycle_time: Fraction | None = None) -> None:
-        own, self._units = takt(line), Units(line, "minimax")
-        self.takt = own or (None if line.has_period else cycle_time)
-        self.factor = float(own or 1)  # from a level to what is shown
-        self.shares = line.has_period and not own
-        self.name = "Time a piece" if own else self._units.level_name
-        self.full = 1.0 if line.has_period else float(self.takt or 0)  # the level that uses all the time
-
-    def write(self, level: float | Fraction) -> str:
-        return self._units.level(level) if self.shares else number(level * self.factor)
-
-
 def units_of(result: Result) -> Units:
     return Units(result.scenario, result.objective, (result.value, result.bound, result.lp_bound))
 
@@ -129,6 +107,8 @@ def size(scenario: Scenario) -> str:
         count(len(scenario.parts), "part"),
         count(len(scenario.stations), "station") + pooled,
         count(len(scenario.tools), "shared tool") if scenario.tools else "",
+        "mixed-model" * scenario.mixed_model,
+        "free order" * (scenario.station_order == "free"),
     ]
     return ", ".join(filter(None, pieces))
 
@@ -181,7 +161,8 @@ def facts(result: Result) -> list[Fact]:
     bounds = (("Best bound", result.bound, result.gap), ("LP bound", result.lp_bound, result.lp_gap))
     for name, bound, gap in bounds if result.status != "infeasible" else ():
         if bound is not None:
-            base = f" of the mean {units.level_name.lower()}" if result.objective == "range" and gap else ""
+            mean = "least mean" if result.scenario.work_varies else "mean"
+            base = f" of the {mean} {units.level_name.lower()}" if result.objective == "range" and gap else ""
             remark = f"on the {units.value_name.lower()}" if gap is None else f"gap {percent(gap)}{base}"
             found.append(Fact(name, units.value(bound), remark))
     if result.value is not None and (rules := result.rules_value) is not None and result.method != "rules":
@@ -230,6 +211,12 @@ def overflow(scenario: Scenario, plan: Plan) -> str:
 
 def operations_by_key(scenario: Scenario) -> dict[Key, tuple[Part, Operation]]:
     return {(part.name, operation.name): (part, operation) for part, operation in scenario.operations()}
+
+
+def time_on(operation: Operation, station: Station) -> Fraction:
+    """Where it has no time it breaks a rule, and counts for nothing, as in the checker."""
+    time = operation.time_on(station) if operation.times else operation.time
+    return ZERO if time is None else time
 
 
 def routes(scenario: Scenario, plan: Plan) -> dict[str, dict[str, list[str]]]:

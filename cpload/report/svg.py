@@ -1,14 +1,15 @@
 """Small pieces for charts in inline SVG. Text is escaped, as in `page`."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from cpload.report.page import Markup, tag
+from cpload.report.page import Markup, join, tag
 from cpload.report.text import clean, number
 
 WIDTH = 960
 INK, SOFT, RULE, ALERT = "#1c2530", "#5d6875", "#dde2e8", "#b3261e"
+GREY = "#aab3be"
 PALETTE = (
     *("#3b75af", "#e8913a", "#4fa06b", "#9670b8", "#45a9b8", "#d16a8e"),
     *("#b5a036", "#8f6a55", "#86b1dc", "#f0bd84", "#9acb9a", "#c3abd9"),
@@ -34,6 +35,25 @@ def label(x: float, y: float, text: object, anchor: str = "middle", **attributes
 def box(x: float, y: float, width: float, height: float, fill: str, tip: str = "", **more: object) -> Markup:
     title = tag("title", tip) if tip else None
     return tag("rect", title, x=x, y=y, width=width, height=height, fill=fill, **more)
+
+
+def block(x: float, y: float, width: float, height: float, fill: str, text: str, tip: str) -> Markup:
+    """A box, with its text inside where that fits."""
+    edge = 1 if min(width, height) > 3 else 0
+    shape = box(x, y, width, height, fill, tip, fill_opacity=0.6, stroke="#fff", stroke_width=edge)
+    if height < 13 or width < LETTER * min(len(text), 5) + 2:
+        return shape
+    return join(shape, label(x + width / 2, y + height / 2, shorten(text, width - 2), class_="inner"))
+
+
+def names_across(names: Sequence[str], left: float, pitch: float, y: float, **style: str) -> Iterator[Markup]:
+    """As many of the names as there is room for."""
+    longest = min(10, max(len(clean(name)) for name in names))
+    stride = math.ceil((longest * LETTER + 10) / pitch)
+    for index in range(0, len(names), stride):
+        yield label(
+            left + (index + 0.5) * pitch, y, shorten(names[index], pitch * stride - 4), "middle", **style
+        )
 
 
 def drawing(width: float, height: float, description: str, *content: object) -> Markup:

@@ -72,5 +72,11 @@ def percent(share: float | None) -> str:
     return number(share * 100, 3 if abs(share) >= 0.01 else 2) + "%"
 
 
+def share(part: Fraction) -> str:
+    """A percentage that reads as 100% only if it is."""
+    digits = next((n for n in range(1, 12) if part == 1 or round(part * 100, n) != 100), 12)
+    return f"{float(part) * 100:,.{digits}f}%"
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:,.1f} s" if seconds >= 10 else f"{seconds:.2f} s" if seconds >= 0.005 else "<0.01 s"

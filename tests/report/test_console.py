@@ -41,7 +41,7 @@ def test_report_has_the_figures_the_tools_and_the_route(pump, result_of, shown):
 def test_the_plants_figures_come_first(pump, result_of, shown):
     text = squeezed(shown(result_of(*pump)))
     assert re.search(
-        "Bottleneck M2 at 90.00% Cycle time 9 a piece, against a takt of 10 "
+        "Bottleneck M2 at 90.00% Cycle time 9 for a piece, against a takt of 10 "
         "Output 111.1% of the demand: 11.11 pieces a period, against 10 Balance 94.4% .* "
         "Visits 2 .* Tool copies 2 .* Lowest utilization",
         text,
@@ -79,7 +79,7 @@ def test_a_valid_plan_that_overruns_the_period_says_so(pump, result_of, shown):
     line, plan = pump
     text = squeezed(shown(result_of(line.replace(period=85), plan, gap=0.1)))
     assert "OVERLOADED: M2 is at 105.9%" in text.partition("FEASIBLE")[0] and "valid" not in text
-    assert "a period of 90, or more stations: `cpload size`" in text
+    assert "a period of 90 (a takt of 9), or more stations: `cpload size`" in text
     assert "OVERLOADED" not in shown(result_of(line.replace(period=90), plan))
 
 
@@ -172,11 +172,15 @@ def test_live_view_shows_who_found_what(pump, monkeypatch):
         progress(Progress(0.0, None, None, None, "setup", "Compiling [once]."))
         progress(Progress(0.1, 0.5, None, None, "h2"))
         progress(Progress(0.2, 0.5, 0.8, 0.375, "lp"))
+        for plans in (2, 3):
+            progress(Progress(0.3, 0.5, 0.8, 0.375, f"{plans} on the front"))
     text = squeezed(stream.getvalue())
     for expected in (
         "Compiling [once].",
         "50.00% bound 80.00% gap 37.5%",
         "h2 plan 50.00%",
         "lp bound 80.00%",
+        "3 on the front",
     ):
         assert expected in text
+    assert "front bound" not in text

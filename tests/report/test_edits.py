@@ -10,7 +10,7 @@ from random import Random
 
 import openpyxl
 import pytest
-from tiny import tiny_line, valid_plans
+from tiny import plant_line, tiny_line, valid_plans
 
 from cpload import Operation, Part, Scenario, Station, check, read_plan
 from cpload.report.edits import breaches, review, tracking
@@ -73,8 +73,40 @@ def put(*stations):
     return change
 
 
-def test_every_rule_has_formulas():
-    assert breaches.FORMULAS.keys() == {rule.name for rule in RULES}
+def test_every_rule_has_formulas_or_is_left_to_check():
+    assert {*breaches.FORMULAS, *breaches.COUNTED, *breaches.WITHOUT} == {rule.name for rule in RULES}
+
+
+def test_edits_in_a_real_plant_never_get_a_wrong_verdict_or_figure(edited, calculate):
+    cases = []
+    for seed in range(3 * len(SEEDS)):
+        keys = ("times", "handling", "mixed") if seed % 3 == 0 else None
+        line, rng = plant_line(seed, keys=keys, most_operations=5), Random(seed)
+
+        def change(rows, line=line, rng=rng):
+            row = rng.choice(rows)
+            row[2] = rng.choice([name for name in line.position if name != row[2]] * 5 + ["gone"])
+            rng.shuffle(rows)
+
+        if plans := list(valid_plans(line)):
+            cases.append((line, edited(seed, line, rng.choice(plans).assignment, change)))
+    seen = set()
+    for (line, path), book in zip(cases, calculate([path for _, path in cases]), strict=True):
+        plan, shown = check(line, read_plan(path, line)), facts(book)
+        header, *rows = book["Stations"]
+        stations = {row[0]: dict(zip(header, row, strict=True)) for row in rows}
+        for load in plan.stations:
+            row = stations[load.name]
+            assert (row["work"], row.get("handling", 0)) == pytest.approx((load.work, load.handling)), path
+            assert row["slots used"] == ("?" if "life" in line.rules else load.slots_used), path
+        verdicts = {"CHANGED, VALID" if plan.valid else "CHANGED, NOT VALID"}
+        assert shown["Status"] in verdicts | ({"CHANGED"} if breaches.unfollowed(line) else set()), path
+        broken = Counter(violation.rule for violation in plan.violations)
+        for rule, (title, _) in breaches.FORMULAS.items():
+            if title in shown:
+                assert shown[title] == (f"{broken[rule]} broken" if broken[rule] else "kept"), path
+        seen.add(shown["Status"])
+    assert seen == {"CHANGED", "CHANGED, VALID", "CHANGED, NOT VALID"}
 
 
 def test_random_edits_get_the_verdict_and_the_figures_of_check(edited, calculate):

@@ -3,7 +3,7 @@
 from cpload.model.plan import Plan
 from cpload.model.scenario import Scenario
 from cpload.report.book import Formula, Row, quoted
-from cpload.report.edits.breaches import FORMULAS, UNSURE, placed
+from cpload.report.edits.breaches import FORMULAS, UNSURE, followed, placed, unfollowed
 from cpload.report.edits.grid import SHEET, Column, Grid
 from cpload.report.edits.tracking import MAX_EDITS, OPERATION, Tracking
 from cpload.report.summary import Units
@@ -27,13 +27,15 @@ class Review:
         self.now = Tracking(self.grid, line, plan) if _formulas_for(line) <= MAX_FORMULAS else None
         self.rows = self._followed(self.now) if self.now else self._only_noticed()
 
-    def station(self, k: int, figures: tuple[float, float, int, int]) -> Row:
-        """The utilization, work, operations and slots of a station, given those as written."""
+    def station(self, k: int, figures: tuple[float, float, int, int, float]) -> Row:
+        """The utilization, work, operations, slots and handling of a station, given those as written."""
         formulas = [*map(repr, figures)]
         if now := self.now:
             work = f"{now.work.outside(k)}*{float(now.grain)!r}"
             level = f"{work}/{float(self.line.available(self.line.stations[k]))!r}"
-            formulas = [level, work, f"COUNTIF({SHEET}!{now.now.whole},{k + 1})", now.slots.outside(k)]
+            formulas = [level, work, f"COUNTIF({SHEET}!{now.now.whole},{k + 1})"]
+            formulas.append(now.slots.outside(k) if now.slots else '"?"')
+            formulas.append(f"{now.handling.outside(k)}*{float(now.grain)!r}" if now.handling else "0")
         return [
             Formula(f'IF(Lost=1,"?",IF(Edits=0,{figure!r},{formula}))', figure)
             for formula, figure in zip(formulas, figures, strict=True)
@@ -47,7 +49,7 @@ class Review:
         return [['"Status"', '"CHANGED"', quoted(_ASK + "the line is too large for formulas.")]]
 
     def _followed(self, now: Tracking) -> list[list[str]]:
-        known = [entry for name, entry in FORMULAS.items() if name in self.line.rules]
+        known = [FORMULAS[name] for name in followed(self.line)]
         rules: list[list[str]] = []
         columns = []
         for title, statements in [("Known stations", placed), *known]:
@@ -59,7 +61,7 @@ class Review:
         for name, flag in (("Breaches", 1), ("Doubts", UNSURE)):
             self.grid.define(name, "+".join(f"COUNTIF({column},{flag})" for column in columns))
         word, sentence = '"CHANGED, VALID"', quoted(_HOLDS)
-        if unknown := ", ".join(sorted(self.line.rules - FORMULAS.keys())):
+        if unknown := ", ".join(unfollowed(self.line)):
             word, sentence = '"CHANGED"', quoted(f"{_ASK}there is no formula for {unknown}.")
         for condition, then, because in (
             ("Doubts>0", "CHANGED", _ASK + "a station is too near the limit to tell."),
@@ -100,4 +102,6 @@ def _formulas_for(line: Scenario) -> int:
     """About how many it takes to follow the edits."""
     groups = sum(len(group) for part in line.parts for group in (*part.together, *part.apart))
     tools = sum(len(operation.tools) for _, operation in line.operations())
-    return 6 * line.operation_count + sum(len(part.arcs) for part in line.parts) + 2 * tools + 3 * groups
+    kinds = len(line.kinds) + 2 if "times" in line.rules else 0
+    each = 6 + kinds + 2 * len(line.rules & {"handling", "mixed"})
+    return each * line.operation_count + sum(len(part.arcs) for part in line.parts) + 2 * tools + 3 * groups

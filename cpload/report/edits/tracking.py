@@ -7,11 +7,12 @@ time, so one pass lists the edited rows, and operations are looked up only in th
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from cpload.model.plan import Plan
 from cpload.model.scenario import Key, Scenario
 from cpload.report import summary
-from cpload.report.book import Formula
+from cpload.report.book import Cell, Formula
 from cpload.report.edits.grid import Column, Grid
 
 MAX_EDITS = 500
@@ -19,6 +20,11 @@ MAX_WORK = 10**13  # in all, in whole units, so that a spreadsheet adds and comp
 
 # The columns of the sheet Assignment. As whole columns, they outlast the deletion of rows.
 PART, OPERATION, STATION, WRITTEN, NUMBER = (f"Assignment!${letter}:${letter}" for letter in "ABCKL")
+
+
+def _stored(cell: Cell) -> int:
+    """A whole number of the working, in the workbook as written."""
+    return int(cell.value if isinstance(cell, Formula) else cell or 0)
 
 
 class Tracking:
@@ -36,8 +42,10 @@ class Tracking:
         self.names = grid.add("names along the line", line.position)
         self.places = grid.add("places along the line", range(1, len(line.stations) + 1))
         self.now = self._follow()
-        self.grain, self.slack, self.work = self._work()
-        self.slots = self._slots()
+        self.grain, self.slack = self._unit()
+        self.handling = self._handling() if "handling" in line.rules else None
+        self.work = self._work()
+        self.slots = None if "life" in line.rules else self._slots()  # no formula counts sister copies
 
     def _follow(self) -> Column:
         grid, size, names = self.grid, len(self.keys), self.names.whole
@@ -87,18 +95,52 @@ class Tracking:
             vague.cells.append(Formula(f'IF({text}="",0,({targets.at(n)}=0)*ISNUMBER(VALUE({text})))', 0))
         return moved, targets, vague
 
-    def _work(self) -> tuple[Fraction, int, Column]:
-        """The unit of work, by how many a station's sum may be off, and those sums."""
-        work = [part.volume * operation.time for part, operation in self.operations]
-        grain, slack = Fraction(1, math.lcm(*{amount.denominator for amount in work})), 0
-        if self.line.total_work > MAX_WORK * grain:
-            grain, slack = self.line.total_work / MAX_WORK, len(work)
-        units = [round(amount / grain) for amount in work]
-        column, sums = self.grid.add("units", units), [0] * len(self.line.stations)
-        for home, amount in zip(self.homes, units, strict=True):
-            sums[home - 1] += amount
-        cells = (Formula(f"SUMIF({self.now.whole},{k},{column.whole})", s) for k, s in enumerate(sums, 1))
-        return grain, slack, self.grid.add("units on each", cells)
+    @cached_property
+    def _amounts(self) -> list[Fraction]:
+        """Each operation's work on each kind of station."""
+        kinds = [alike[0] for alike in self.line.kinds]
+        return [part.volume * summary.time_on(op, kind) for part, op in self.operations for kind in kinds]
+
+    def _unit(self) -> tuple[Fraction, int]:
+        """The unit of work, and by how many a station's sum may be off."""
+        line = self.line
+        amounts = [*self._amounts, *(part.volume * part.handling for part in line.parts if part.handling)]
+        grain = Fraction(1, math.lcm(*{amount.denominator for amount in amounts}))
+        if line.most_work > MAX_WORK * grain:
+            return line.most_work / MAX_WORK, len(self.keys)
+        return grain, 0
+
+    def _handling(self) -> Column:
+        parts = (part for part in self.line.parts if part.handling)
+        stops = (
+            ([(p.name, name) for name in p.names], round(p.volume * p.handling / self.grain)) for p in parts
+        )
+        return self._sums("handled on each", [self.firsts("handled", stops)])
+
+    def _work(self) -> Column:
+        units, kinds = [round(amount / self.grain) for amount in self._amounts], self.line.kinds
+        column = table = self.grid.add("units", units)
+        if len(kinds) > 1:
+            kind = {station.name: n for n, alike in enumerate(kinds, 1) for station in alike}
+            each = [kind[name] for name in self.line.position]
+            lookup, column = self.grid.add("sort of each", each).whole, self.grid.add("units there")
+            for op, home in enumerate(self.homes):
+                here, first = self.now.at(op), op * len(kinds)
+                formula = f"IF({here}=0,0,INDEX({table.whole},{first}+INDEX({lookup},{here})))"
+                column.cells.append(Formula(formula, units[first + each[home - 1] - 1]))
+        return self._sums("units on each", [(self.now, column)], self.handling)
+
+    def _sums(self, title: str, pairs: list[tuple[Column, Column]], more: Column | None = None) -> Column:
+        """For each station, the amounts that are on it: `pairs` are columns of stations and of amounts."""
+        sums = [_stored(cell) for cell in more.cells] if more else [0] * len(self.line.stations)
+        for at, amounts in pairs:
+            for home, amount in zip(at.cells, amounts.cells, strict=True):
+                sums[_stored(home) - 1] += _stored(amount)
+        column = self.grid.add(title)
+        for k, value in enumerate(sums):
+            terms = [f"SUMIF({at.whole},{k + 1},{amounts.whole})" for at, amounts in pairs]
+            column.cells.append(Formula("+".join(terms + ([more.at(k)] if more else [])), value))
+        return column
 
     def _slots(self) -> Column:
         users: dict[str, list[Key]] = {}
@@ -106,15 +148,8 @@ class Tracking:
             for tool in operation.tools:
                 users.setdefault(tool, []).append(key)
         private = self.grid.add("own room", (operation.slots for _, operation in self.operations))
-        at, shared = self.firsts("shared room", ((keys, self.line.tools[t]) for t, keys in users.items()))
-        cells = (
-            Formula(
-                f"SUMIF({self.now.whole},{k},{private.whole})+SUMIF({at.whole},{k},{shared.whole})",
-                load.slots_used,
-            )
-            for k, load in enumerate(self.plan.stations, 1)
-        )
-        return self.grid.add("room on each", cells)
+        shared = self.firsts("shared room", ((keys, self.line.tool_slots[t]) for t, keys in users.items()))
+        return self._sums("room on each", [(self.now, private), shared])
 
     def on(self, part: str, operation: str) -> str:
         """The cell with an operation's station."""
