@@ -13,6 +13,7 @@ from rich.text import Text
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario, Station
 from cpload.report.pace import Scale
+from cpload.report.summary import step_count
 from cpload.report.text import clean, is_fancy, number, plain
 
 MOST_STATIONS = 20  # shown in full
@@ -97,9 +98,9 @@ def _table(console: Console, scenario: Scenario, pairs: list[Pair], scale: Scale
         cells[0].append(" " + level.rjust(level_digits))
         if slots:
             cells.append(_magazine(station, load, fill_width, fancy) + " " + fill.rjust(fill_digits))
-        steps = {name for _, name in load.operations} if scenario.mixed_model else load.operations
+        steps = step_count(scenario, load)
         kind = [plain(station.kind or "")] * bool(kind_width)
-        table.add_row(Padding(plain(name), (0, 0, 0, 2)), *kind, *cells, f"{len(steps):,}")
+        table.add_row(Padding(plain(name), (0, 0, 0, 2)), *kind, *cells, f"{steps:,}")
     return table
 
 

@@ -165,8 +165,12 @@ class _Report:
 
     def _tasks(self, plan: Plan, shown: Sequence[StationLoad]) -> None:
         """On a mixed-model line, the products' routes would repeat each other."""
-        names = ((load.name, dict.fromkeys(name for _, name in load.operations)) for load in shown)
-        rows = [(station, plain(", ".join(tasks)) or Text("none", "dim")) for station, tasks in names]
+        known, rows = summary.operations_by_key(self.scenario), []
+        for load in shown:
+            steps, _ = products.tasks([known[key] for key in load.operations])
+            rows.append(
+                (load.name, plain(", ".join(step[0][1].name for step in steps)) or Text("none", "dim"))
+            )
         self._list("Tasks", rows, total=len(plan.stations))
 
     def _routes(self, plan: Plan) -> None:

@@ -34,7 +34,7 @@ def traded(tradeoff: Tradeoff) -> Addendum:
         "It is proven that every plan is matched or beaten by one of these."
         if tradeoff.complete
         else "These are the best found. A longer --time-limit may find more, or better ones.",
-        "The rest of this report is about plan 1. --out-each plan.xlsx writes every plan.",
+        "The rest of this report is about plan 1. --out-each FILE writes every plan.",
     ]
     header = ("Plan", units.value_name, "Against plan 1", *(name.capitalize() for name in names))
     title = f"What balance costs in {GOALS[tradeoff.against].titles[0].lower()}"

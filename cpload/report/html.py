@@ -24,8 +24,7 @@ def dumps_html(
         links.append(tag("a", "Set-up sheets", href="#station-0"))
     return page(
         summary.title(scenario),
-        _head(result, addendum.scope),
-        map(caption, (*reading, *result.notes)),
+        _head(result, addendum.scope, reading),
         tag("nav", links),
         map(_answer, addendum.answers),
         (section(title, content, id=f"part-{index}") for index, (title, content) in enumerate(sections)),
@@ -36,12 +35,12 @@ def dumps_html(
 def fragment(result: Result) -> str:
     """The headlines and the chart of the loads, for a notebook. A frame keeps its style to itself."""
     chart = loads.yamazumi(result, result.plan) if result.plan else None
-    document = page(summary.title(result.scenario), _head(result, ""), map(caption, result.notes), chart)
+    document = page(summary.title(result.scenario), _head(result), chart)
     style = f"width:100%;height:{FRAME_HEIGHT if chart else FRAME_HEIGHT // 3}px;border:0"
     return f'<iframe sandbox title="cpload result" style="{style}" srcdoc="{html.escape(document)}"></iframe>'
 
 
-def _head(result: Result, scope: str) -> Markup:
+def _head(result: Result, scope: str = "", reading: Sequence[str] = ()) -> Markup:
     blocks = (
         (plant.figures(result.scenario, result.plan), "figures"),
         (summary.facts(result), "figures proof"),
@@ -54,6 +53,7 @@ def _head(result: Result, scope: str) -> Markup:
         tag("p", summary.sentence(result.cause)) if result.cause else None,
         (tag("div", map(_figure, facts), class_=style) for facts, style in blocks if facts),
         tag("p", advice, class_="fair") if advice else None,
+        map(caption, (*reading, *result.notes)),
         _answer(change) if change else None,
     )
 
@@ -119,14 +119,15 @@ def _stations(scenario: Scenario, plan: Plan) -> Markup:
             units.level(load.utilization),
             number(load.work),
             number(load.handling) if "handling" in scenario.rules else "",
-            f"{len(load.operations):,}",
+            f"{summary.step_count(scenario, load):,}",
             len(load.tools),
             setup.fill(station, load) if load.slots_used or station.slots is not None else "",
         )
         for index, (station, load) in enumerate(zip(scenario.stations, plan.stations, strict=True))
     ]
     header = ("Station", "Kind", "Machines", units.level_name, "Work", "Of it, handling")
-    columns = zip((*header, "Operations", "Shared tools", "Slots used"), zip(*rows, strict=True), strict=True)
+    steps = "Tasks" if scenario.mixed_model else "Operations"
+    columns = zip((*header, steps, "Shared tools", "Slots used"), zip(*rows, strict=True), strict=True)
     return filled_table(list(columns), numeric=range(2, 9))
 
 

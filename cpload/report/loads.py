@@ -7,7 +7,7 @@ from itertools import groupby
 from cpload.base.words import count
 from cpload.goals import GOALS
 from cpload.model.plan import Plan, StationLoad
-from cpload.model.scenario import Key, Scenario
+from cpload.model.scenario import Key, Operation, Part, Scenario
 from cpload.report import pace, products, summary, svg
 from cpload.report.page import Markup, caption, join, tag
 from cpload.report.svg import ALERT, INK, SOFT, Axis, Chart, colour, label
@@ -17,7 +17,7 @@ from cpload.solving.result import Result
 MOST_BLOCKS = 600  # on a line with more operations, a block is a part's whole visit
 MOST_VISITS = 5000  # and with more visits, which would be thinner than a pixel, a station's whole work
 MOST_PRODUCTS = 12
-HANDLING = "#39424e"
+HANDLING = "#8b95a1"
 
 Block = tuple[str | None, str, str, float]
 """Its part if it has just one, its label, what it is, and its work."""
@@ -103,18 +103,20 @@ def _blocks(line: Scenario, plan: Plan) -> tuple[list[list[Block]], str]:
         if (at := plan.assignment.get((part.name, op.name))) is not None
     }
     if mix:
-        return [_tasks(load, work) for load in plan.stations], "a task"
+        known = summary.operations_by_key(line)
+        return [_tasks(load, work, known) for load in plan.stations], "a task"
     if line.operation_count > MOST_BLOCKS:
         return [list(_visits(load, work)) for load in plan.stations], "one part's operations"
     columns = (load.operations for load in plan.stations)
     return [[(p, op, f"{p}: {op}", work[p, op]) for p, op in keys] for keys in columns], "an operation"
 
 
-def _tasks(load: StationLoad, work: dict[Key, float]) -> list[Block]:
-    tasks: dict[str, float] = {}
-    for key in load.operations:
-        tasks[key[1]] = tasks.get(key[1], 0) + work[key]
-    return [(None, name, name, amount) for name, amount in tasks.items()]
+def _tasks(
+    load: StationLoad, work: dict[Key, float], known: dict[Key, tuple[Part, Operation]]
+) -> list[Block]:
+    steps, _ = products.tasks([known[key] for key in load.operations])
+    sums = ((step[0][1].name, sum(work[part.name, op.name] for part, op in step)) for step in steps)
+    return [(None, name, name, amount) for name, amount in sums]
 
 
 def _visits(load: StationLoad, work: dict[Key, float]) -> Iterator[Block]:

@@ -35,8 +35,9 @@ def _overload(line: Scenario, plan: Plan) -> Verdict | None:
     problem = f"{top.name} is at {share(top.utilization)}{more}: this plan cannot meet the demand."
     longer = f"a period {percent(float(top.utilization) - 1)} longer"
     if line.period and not any(station.period for station in line.stations):
-        longer = f"a period of {number(round_up(line.period * top.utilization), 15)}"
-        if takt := pace.takt(line):
+        period, takt = number(round_up(line.period * top.utilization), 15), pace.takt(line)
+        longer = f"a {'takt' if takt == line.period else 'period'} of {period}"
+        if takt and takt != line.period:
             longer += f" (a takt of {number(round_up(takt * top.utilization), 15)})"
     more = "more stations: `cpload size` finds how many" if _can_be_sized(line) else "more machines"
     remedy = f"It needs {longer}, or {more}."

@@ -7,16 +7,14 @@ from functools import lru_cache
 from cpload.base.values import total
 from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
-from cpload.model.scenario import Operation, Part, Scenario, Station
+from cpload.model.scenario import Scenario, Station
 from cpload.report import pace, summary, tooling
 from cpload.report.page import Markup, caption, filled_table, join, section, tag
+from cpload.report.products import Step, tasks
 from cpload.report.text import number
 
 MOST_USERS = 6  # steps named beside a tool
 MOST_PRODUCTS = 10  # that get a column each
-
-Step = list[tuple[Part, Operation]]
-"""An operation; or on a mixed-model line a task, as each product has it."""
 
 
 def sheets(line: Scenario, plan: Plan) -> Iterator[Markup]:
@@ -33,7 +31,7 @@ def sheets(line: Scenario, plan: Plan) -> Iterator[Markup]:
             f"Slots used {fill(station, load)}" if load.slots_used else "",
         ]
         if line.mixed_model and held:
-            steps, agreed = _tasks(held)
+            steps, agreed = tasks(held)
             work = _task_list(line, station, load, steps, agreed)
         else:
             steps = [[each] for each in held]
@@ -117,27 +115,6 @@ def _step_list(station: Station, held: Step) -> Markup:
     }
     heading = tag("h3", f"{count(len(held), 'operation')}, in a workable order")
     return join(heading, filled_table(columns, numeric=("Private slots", "Time", "Volume", "Work")))
-
-
-def _tasks(held: Step) -> tuple[list[Step], bool]:
-    """Each task once, and whether their order suits every product."""
-    import networkx as nx
-
-    tasks: dict[str, Step] = {}
-    for part, operation in held:
-        tasks.setdefault(operation.name, []).append((part, operation))
-    graph, place = nx.DiGraph(), {name: n for n, name in enumerate(tasks)}
-    graph.add_nodes_from(tasks)
-    for part, operation in held:
-        n = part.names[operation.name]
-        before = (
-            [op.name for op in part.operations[max(0, n - 1) : n]] if part.is_sequence else operation.after
-        )
-        graph.add_edges_from((name, operation.name) for name in before or () if name in tasks)
-    try:
-        return [tasks[name] for name in nx.lexicographical_topological_sort(graph, key=place.get)], True
-    except nx.NetworkXUnfeasible:
-        return list(tasks.values()), False
 
 
 def _task_list(

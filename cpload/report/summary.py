@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from cpload.base.words import count
 from cpload.goals import GOALS
-from cpload.model.plan import ZERO, Plan
+from cpload.model.plan import ZERO, Plan, StationLoad
 from cpload.model.scenario import Key, Operation, Part, Scenario, Station
 from cpload.report.text import duration, number, percent
 from cpload.rules import RULES
@@ -217,6 +217,11 @@ def time_on(operation: Operation, station: Station) -> Fraction:
     """Where it has no time it breaks a rule, and counts for nothing, as in the checker."""
     time = operation.time_on(station) if operation.times else operation.time
     return ZERO if time is None else time
+
+
+def step_count(scenario: Scenario, load: StationLoad) -> int:
+    """A station's operations; on a mixed-model line, its tasks."""
+    return len({name for _, name in load.operations} if scenario.mixed_model else load.operations)
 
 
 def routes(scenario: Scenario, plan: Plan) -> dict[str, dict[str, list[str]]]:
