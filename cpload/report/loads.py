@@ -68,7 +68,7 @@ def _reference_lines(result: Result, plan: Plan, scale: pace.Scale) -> Iterator[
     write: Callable[[float], str] = scale.write if scale.takt else units.value
     levels = [load.utilization for load in plan.stations]
     if bound is not None and result.objective in ("maximin", "minimax"):
-        name = GOALS[result.objective].titles[not scale.shares].lower()
+        name = (GOALS[result.objective].titles[1] if pace.takt(scenario) else units.value_name).lower()
         yield f"Bound on the {name}: {write(bound)}", bound, INK
     elif bound and result.objective == "range":
         yield f"Lowest, plus the bound of {write(bound)} on the range", float(min(levels)) + bound, INK

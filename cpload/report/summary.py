@@ -70,6 +70,8 @@ class Units:
         self.counts = goal is None or goal.counts
         self.level_name = "Utilization" if self.shares else "Load"
         self.value_name = goal.titles[not self.shares] if goal else "Stations"
+        if objective == "minimax" and not self.shares and scenario.mixed_model and len(scenario.parts) > 1:
+            self.value_name = "Highest load"  # its cycle time is that of the average piece
         values = [value for value in apart if value is not None]
         distinct = len({f"{value:.{MOST_DIGITS}g}" for value in values})
         self._more = 0

@@ -93,6 +93,11 @@ def test_a_mixed_line_speaks_of_the_average_piece_and_lists_each_task_once(mixed
     assert workbook(result)["Products"][0] == ("van", 2, 10, "M1", 12, pytest.approx(10 / 12))
 
 
+def test_a_mixed_line_without_a_period_has_one_cycle_time(mixed, result_of, shown):
+    text = " ".join(shown(result_of(mixed[0].replace(period=None), mixed[1])).split())
+    assert text.count("Cycle time") == 1 and "Cycle time 4.75" in text and "Highest load 38" in text
+
+
 def test_products_with_conflicting_orders_get_their_own(result_of):
     steps = [Operation("a", 1), Operation("b", 1)]
     line = line_of(Part("P", steps), Part("Q", steps[::-1]), mixed_model=True)
