@@ -109,10 +109,12 @@ class Portfolio:
             return
         side = Board(self.instance.toward("minimax", {}), ANY_PLAN_SHARE * board.remaining, board.iterations)
         side.accepts, side.satisfied, side.notes = board.accepts, lambda bound: True, board.notes
+        side.listener = lambda source, message: board.listener(source, message) if message else None
         try:
             Portfolio(self.encoding, side, self.settings, self.tick)._search(in_turn(), later=False)
         finally:
             side.stop()
+            board.paused += side.paused
             if found := side.best or side.nearest:
                 board.offer(found, side.source)
         if side.bound == INFEASIBLE:  # which holds under any goal
