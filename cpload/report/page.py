@@ -29,6 +29,8 @@ def _escaped(text: str) -> str:
 
 
 def _markup(item: object) -> str:
+    if type(item) is str:  # by far the most common
+        return _escaped(item)
     if isinstance(item, str):
         return item if isinstance(item, Markup) else _escaped(item)
     if isinstance(item, (int, float)):
@@ -65,9 +67,19 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]], numeric: C
     def lines(kind: str, some: Iterable[Sequence[object]]) -> Markup:
         cells = (f'<{kind} class="n">' if i in numeric else f"<{kind}>" for i in range(len(header)))
         row = "<tr>" + "".join(f"{start}%s</{kind}>" for start in cells) + "</tr>"
-        return Markup("".join([row % tuple(map(_markup, each)) for each in some]))
+        columns = map(_column, zip(*some, strict=True))
+        return Markup("".join([row % each for each in zip(*columns, strict=True)]))
 
     return tag("table", tag("thead", lines("th", [header])), tag("tbody", lines("td", rows)))
+
+
+def _column(cells: Sequence[object]) -> Sequence[object]:
+    """The cells as markup. One look at all of a long column mostly shows that it needs no escaping."""
+    if {str, int}.issuperset(map(type, cells)):
+        whole = "".join(map(str, cells))
+        if html.escape(clean(whole)) == whole:
+            return cells
+    return [*map(_markup, cells)]
 
 
 def filled_table(

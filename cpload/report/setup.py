@@ -1,13 +1,13 @@
 """The page's set-up sheets: for each station, the tools to load and the steps to run."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
 from cpload.base.values import total
 from cpload.base.words import count
 from cpload.model.plan import Plan, StationLoad
-from cpload.model.scenario import Scenario, Station
+from cpload.model.scenario import Operation, Part, Scenario, Station
 from cpload.report import pace, summary, tooling
 from cpload.report.page import Markup, caption, filled_table, join, section, tag
 from cpload.report.products import Step, tasks
@@ -15,6 +15,9 @@ from cpload.report.text import number
 
 MOST_USERS = 6  # steps named beside a tool
 MOST_PRODUCTS = 10  # that get a column each
+
+Numbered = Iterable[tuple[int, tuple[Part, Operation]]]
+"""Operations, each with the number of its step."""
 
 
 def sheets(line: Scenario, plan: Plan) -> Iterator[Markup]:
@@ -30,16 +33,18 @@ def sheets(line: Scenario, plan: Plan) -> Iterator[Markup]:
             f"{piece} {number(load.utilization * takt)}, takt {number(takt)}" if takt else "",
             f"Slots used {fill(station, load)}" if load.slots_used else "",
         ]
+        numbered: Numbered
         if line.mixed_model and held:
             steps, agreed = tasks(held)
+            numbered = ((n, each) for n, step in enumerate(steps, 1) for each in step)
             work = _task_list(line, station, load, steps, agreed)
         else:
-            steps = [[each] for each in held]
+            numbered = enumerate(held, 1)
             work = _step_list(station, held) if held else tag("p", "No operation runs here.")
         yield section(
             f"Set-up sheet: {station.name}",
             caption(" · ".join(filter(None, facts))),
-            _tool_list(line, load, steps),
+            _tool_list(line, load, numbered),
             work,
             id=f"station-{index}",
             class_="sheet",
@@ -50,15 +55,14 @@ def fill(station: Station, load: StationLoad) -> str:
     return f"{load.slots_used:,}" + ("" if station.slots is None else f" of {station.slots:,}")
 
 
-def _tool_list(line: Scenario, load: StationLoad, steps: list[Step]) -> Markup | None:
+def _tool_list(line: Scenario, load: StationLoad, steps: Numbered) -> Markup | None:
     users: dict[str, dict[int, None]] = {tool: {} for tool in load.tools}
     private: dict[int, None] = {}
-    for n, step in enumerate(steps, 1):
-        for _, operation in step:
-            for tool in operation.tools:
-                users[tool][n] = None
-            if operation.slots:
-                private[n] = None
+    for n, (_, operation) in steps:
+        for tool in operation.tools:
+            users[tool][n] = None
+        if operation.slots:
+            private[n] = None
     tick = tag("span", class_="box")
     rows: list[Sequence[object]] = [
         (

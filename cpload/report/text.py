@@ -58,6 +58,8 @@ def number(value: float | Fraction, digits: int = 6) -> str:
     """At most `digits` significant digits, but every whole one, and never an exponent."""
     if not value:
         return "0"
+    if 0.001 <= (size := float(value)) < 10**digits - 1:  # here the quick format has no exponent
+        return f"{size:,.{digits}g}"
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(float(value)))))
     text = f"{float(value):,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text

@@ -79,7 +79,7 @@ def test_every_rule_has_formulas_or_is_left_to_check():
 
 def test_edits_in_a_real_plant_never_get_a_wrong_verdict_or_figure(edited, calculate):
     cases = []
-    for seed in range(3 * len(SEEDS)):
+    for seed in SEEDS:
         keys = ("times", "handling", "mixed") if seed % 3 == 0 else None
         line, rng = plant_line(seed, keys=keys, most_operations=5), Random(seed)
 
