@@ -14,7 +14,8 @@ from search.board import Board, Engine
 
 ANNEALER, BEAM = "search.local.annealer", "search.stationwise.beam"
 PLANT_ANNEALER = "search.local.plant"
-NOTICE = "Compiling the search kernels. This happens once and is not charged to the time limit."
+PLAIN, FOR_PLANTS = (ANNEALER, BEAM), (PLANT_ANNEALER,)
+NOTICE = "Compiling search kernels for this kind of line. This happens once, outside the time limit."
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -103,7 +104,7 @@ def step(function: Function) -> Function:
 
 
 def warm_up(*modules: str) -> None:
-    """Make the kernels of these modules, or of all, ready. If one needs compiling, all are compiled."""
+    """Load the kernels of these modules, and compile those that the cache lacks."""
     with _lock:  # two threads that import numba at once can deadlock
         from numba.core import event
 
@@ -118,8 +119,8 @@ def warm_up(*modules: str) -> None:
     thread = threading.current_thread()
     with _lock, event.install_listener("numba:compile", Watch()):
         try:
-            for module in (*modules, ANNEALER, BEAM):
-                if module not in _loaded and (module in modules or not modules or _compiling.is_set()):
+            for module in modules:
+                if module not in _loaded:
                     importlib.import_module(module).warm_up()
                     _loaded.add(module)
         finally:

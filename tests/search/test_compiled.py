@@ -35,8 +35,7 @@ PROGRAM = """
 import json, sys
 from search import compiled
 {}
-compiled.ANNEALER = compiled.BEAM = "caller"
-compiled.warm_up()
+compiled.warm_up("caller")
 import caller
 print(json.dumps(dict(
     value=caller.value,

@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -15,6 +16,7 @@ from cpload import Recipe, compare, generate, write_scenario
 from cpload.solving.settings import Settings
 from cpload.study.run import pool, worker
 from cpload.study.run.cases import Case
+from search import compiled
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 
@@ -65,13 +67,24 @@ def test_a_worker_that_dies_between_runs_costs_none():
 
 
 def test_getting_ready_does_not_count_towards_a_hang(monkeypatch):
-    def slowly(method, sizing):
+    def slowly(*needs):
         time.sleep(1.5)
-        worker.get_ready(method, sizing)
+        worker.get_ready(*needs)
 
     monkeypatch.setattr(worker, "get_ready", slowly)
     monkeypatch.setattr(pool, "GRACE_SECONDS", 1.0)
     assert compare(HARD, ["h1"], time_limit=0.1).runs[0].error == ""
+
+
+@pytest.mark.parametrize(("handling", "loaded"), [(0, False), (1, True)])
+def test_a_plant_has_its_kernels_before_the_clock_starts(monkeypatch, handling, loaded):
+    asked = []
+    monkeypatch.setattr(compiled, "warm_up", lambda *modules: asked.extend(modules))
+    monkeypatch.setattr(worker, "answer", lambda *question: None)
+    line = HARD.replace(parts=[replace(part, handling=handling) for part in HARD.parts])
+    job = Case("a", line).job(Settings(method="ga"))
+    worker.get_ready.__wrapped__("ga", job.sizing, job.plant)
+    assert (compiled.ANNEALER in asked, compiled.PLANT_ANNEALER in asked) == (True, loaded)
 
 
 def test_no_worker_is_left_when_compare_returns():

@@ -18,6 +18,7 @@ from cpload.solving.settings import Settings
 from cpload.study.run.entries import Entry
 from cpload.study.run.runs import Job, Run, code_version
 from cpload.study.run.worker import answer
+from search.scope import PLANT
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ class Case:
             version=code_version(),
             key="k" + hashlib.sha256(identity.encode()).hexdigest()[:24],  # never a number to a spreadsheet
         )
-        return Job(blank, self.packed, settings)
+        return Job(blank, self.packed, settings, plant=not self.scenario.rules.isdisjoint(PLANT))
 
     def gap(self, value: float, bound: float) -> float:
         if self.sizing:

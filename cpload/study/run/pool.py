@@ -40,7 +40,7 @@ class Pool:
         place, settled, allowed = self._free.get(), False, START_SECONDS
         try:
             executor = self._executor(place)
-            executor.submit(worker.get_ready, job.settings.method, job.sizing).result(allowed)
+            executor.submit(worker.get_ready, job.settings.method, job.sizing, job.plant).result(allowed)
             allowed = job.blank.time_limit * 1.1 + GRACE_SECONDS + GRACE_AN_OPERATION * job.blank.operations
             run, settled = executor.submit(worker.run, job).result(min(allowed, threading.TIMEOUT_MAX))
             return run

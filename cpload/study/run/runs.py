@@ -52,6 +52,7 @@ class Job:
     blank: Run
     scenario: bytes
     settings: Settings
+    plant: bool  # whether the line may need the kernels for a real plant
 
     @property
     def sizing(self) -> bool:

@@ -39,16 +39,16 @@ def begin(lifeline: Connection) -> None:
 
 
 @cache
-def get_ready(method: str, sizing: bool) -> None:
+def get_ready(method: str, sizing: bool, plant: bool) -> None:
     """Import and compile before the clock starts, so that a first run is timed like the others."""
     packages = ["cpload.solving"]
     importlib.import_module("cpload.exact.simplex")
     if method in ("auto", "exact", "milp"):
         packages.append("cpload.exact")
     if method not in WITHOUT_KERNELS:
-        from search.compiled import warm_up
+        from search import compiled
 
-        warm_up()
+        compiled.warm_up(*compiled.PLAIN, *compiled.FOR_PLANTS * plant)
         packages.append("search")
     for name in packages:
         for module in pkgutil.walk_packages(importlib.import_module(name).__path__, f"{name}."):
