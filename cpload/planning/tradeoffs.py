@@ -12,7 +12,7 @@ from cpload.goals import GOALS
 from cpload.model.plan import Plan
 from cpload.model.scenario import Scenario
 from cpload.planning.session import Session
-from cpload.solving.ranking import standing, with_plan, with_start
+from cpload.solving.ranking import revalued, standing, with_plan, with_start
 from cpload.solving.result import Progress, Result, plan_to_dict
 from cpload.solving.solver import pursue_objective
 from cpload.solving.stage import Job, Stage
@@ -20,6 +20,7 @@ from cpload.solving.stage import Job, Stage
 AGAINST = ("visits", "tools", "moves")
 # Shares of the time limit.
 LEVEL_SHARE = 0.2  # for the most level plan: its proof, or more plans
+FURTHER_SHARES = 0.2, 0.6  # for it again, once each stretch of the front has had two tries: the same trade
 STEP_SHARE, LEVELLING_SHARE = 0.07, 0.015  # for one plan's count, then its balance: better plans, or more
 TIDY_SHARE = 0.08  # for the measures that are not traded
 NEAREST = 1e-4  # above the most level plan, as a share: where the first step along the front may be
@@ -67,7 +68,7 @@ def tradeoff(scenario: Scenario, *, against: str = "visits", **options: Any) -> 
         search.run()
         search.tidy()
     session.interrupted |= job.interrupted
-    result = session.close(result, seconds=job.seconds, notes=tuple(job.notes))
+    result = session.close(search.result, seconds=job.seconds, notes=tuple(job.notes))
     front = tuple(
         replace(with_plan(job, result, plan), then=(standing(against, plan, search.bound_at(plan)),))
         for plan in search.front
@@ -103,7 +104,15 @@ class _Search:
     def run(self) -> None:
         job = self.job
         self._step(LEVEL.value(next(iter(self.front))))
-        while job.remaining > TIDY_SHARE * job.settings.seconds and (pairs := self.open()):
+        levellings = [] if job.settings.iterations else list(FURTHER_SHARES)
+        while job.remaining > TIDY_SHARE * job.settings.seconds:
+            pairs = self.open()
+            due = all(self.tries[self._below(other)] > 1 for _, other in pairs)
+            if due and levellings and self.result.status != "optimal":
+                self._level(levellings.pop(0) * job.settings.seconds)
+                continue
+            if not pairs:
+                return
             plan, other = max(pairs, key=self._promise)
             top = self._below(other)
             if job.settings.iterations and self.tries[top] > 1:  # no stretch gets more than two tries
@@ -126,6 +135,15 @@ class _Search:
                 if GOALS[name].value(plan) > GOALS[name].ideal(self.job.scenario):
                     plan, _ = self._pursue(name, caps, seconds / len(names), plan)
             self.front.add(plan)
+
+    def _level(self, seconds: float) -> None:
+        """Go on with the most level plan, which had only a share of the time."""
+        job, before = self.job, self.result.exact_bound
+        seconds = min(seconds, job.remaining - TIDY_SHARE * job.settings.seconds)
+        plan, bound = self._pursue("minimax", {}, seconds, next(iter(self.front)))
+        self.front.add(plan)
+        bound = max((known for known in (before, bound) if known is not None), default=None)
+        self.result = revalued(with_plan(job, self.result, plan), plan, bound)
 
     def _below(self, plan: Plan | None) -> Fraction | float:
         """The cap that just rules this plan out."""

@@ -75,21 +75,28 @@ def ranked(job: Job, result: Result, goals: Sequence[str]) -> Result:
 
 def with_plan(job: Job, result: Result, plan: Plan) -> Result:
     """The result for another plan of the same line: the objective's figures are for the plan returned."""
-    line, goal = job.scenario, GOALS.get(result.objective)
-    if goal and result.plan and (value := goal.value(plan)) != goal.value(result.plan):
-        bound = result.exact_bound
-        if bound is not None and goal.sign * bound > goal.sign * value:
-            contradiction("the objective")
-            bound = None
-        result = replace(
-            result,
-            status="optimal" if bound == value else "feasible",
-            value=float(value),
-            bound=as_float(bound),
-            gap=goal.gap(line, value, bound),
-            lp_gap=goal.gap(line, value, result.lp_bound),
-        )
-    return replace(result, plan=plan, **changes_from(line, job.start, plan))
+    goal = GOALS.get(result.objective)
+    if goal and result.plan and goal.value(plan) != goal.value(result.plan):
+        result = revalued(result, plan, result.exact_bound)
+    return replace(result, plan=plan, **changes_from(job.scenario, job.start, plan))
+
+
+def revalued(result: Result, plan: Plan, bound: Fraction | None) -> Result:
+    """The result with the objective's figures for this plan and this bound."""
+    line, goal = result.scenario, GOALS[result.objective]
+    value = goal.value(plan)
+    if bound is not None and goal.sign * bound > goal.sign * value:
+        contradiction("the objective")
+        bound = None
+    return replace(
+        result,
+        status="optimal" if bound == value else "feasible",
+        value=float(value),
+        bound=as_float(bound),
+        exact_bound=bound,
+        gap=goal.gap(line, value, bound),
+        lp_gap=goal.gap(line, value, result.lp_bound),
+    )
 
 
 def standing(name: str, plan: Plan, bound: Fraction | None) -> Standing:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -6,8 +7,22 @@ import pytest
 from click.testing import CliRunner
 from tiny import measure, random_start, tiny_line, valid_plans
 
-from cpload import InputError, Operation, Part, Scenario, Station, check, read_plan, tradeoff
+from cpload import (
+    InputError,
+    Operation,
+    Part,
+    Scenario,
+    Station,
+    check,
+    read_plan,
+    read_scenario,
+    solve,
+    tradeoff,
+)
+from cpload.cli.example import bundled
 from cpload.cli.root import cli
+from cpload.planning import tradeoffs
+from cpload.solving.solver import pursue_objective
 
 
 @pytest.mark.parametrize("against", ["visits", "tools", "moves"])
@@ -29,6 +44,20 @@ def test_the_front_is_exact_on_tiny_lines(against):
         )
         longer += len(best) > 1
     assert longer > 10
+
+
+def test_a_level_plan_that_was_cut_short_gets_the_time_that_is_left(monkeypatch):
+    def hasty(job, yields):
+        settings, job.settings = job.settings, replace(job.settings, method="rules")
+        rough.append(pursue_objective(job, yields))
+        job.settings = settings
+        return rough[0]
+
+    rough, line = [], read_scenario(bundled()["plant"])
+    monkeypatch.setattr(tradeoffs, "pursue_objective", hasty)
+    answer = tradeoff(line, against="tools", workers=1, time_limit=600)
+    assert rough[0].value > answer.result.value == solve(line, then=[], time_limit=600).value
+    assert (answer.result.status, answer.result.gap, answer.complete) == ("optimal", 0, True)
 
 
 def test_a_larger_line_gets_a_spread_of_plans_and_no_false_claim():
