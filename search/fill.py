@@ -7,7 +7,7 @@ bitsets, near each part's fair share, picks one whose tools fit.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from random import Random
 
 from search.board import Board
@@ -17,12 +17,14 @@ from search.scope import BALANCES, Scope
 SCOPE = Scope("fill", BALANCES, knows=("magazine", "utilization", "precedence", "together", "mixed"))
 MAX_BITS = 1 << 18  # wider sums are searched on a coarser grain: exact loads, or speed
 MAX_CELLS = 1 << 27  # bits in all of one station's bitsets: exact loads, or memory
-MAX_STRANDS = 400  # beyond which neighbours are joined: more sums to reach, or fewer bitsets
+MIN_STRANDS, MAX_STRANDS = 20, 400  # that pieces are joined into: more sums to reach, or fewer bitsets
+SPARSE = 4  # pieces for each operation of a station, above which they are joined: sums, or fair shares
 REACH = 60  # cuts on offer to either side of the fair ones, over all parts: more sums, or even progress
 WALKS = 6  # tried for a load whose tools fit: fewer retreats, or quicker ones
 JITTER, SHARED_JITTER = 0.3, 4  # cuts that a walk strays, in each part and over all: variety, or fair shares
 PATIENCE, LEAST_PATIENCE = 250, 4  # stations loaded in vain: an exact plan, or time for other engines
 CROWDED = 25  # operations a station, beyond which each costs more and patience shrinks: the same trade
+LONG_PATIENCE = 1  # and at least so many lengths of the line: the same trade
 INEXACT_PATIENCE = 2  # the same for the nearest loads, in lengths of the line
 RETREAT_RATE = 0.7  # the higher, the fewer stations a retreat undoes: less lost work, or a surer way out
 
@@ -32,7 +34,7 @@ def run(board: Board, rng: Random) -> Iterator[None]:
     filler = _Filler(instance, rng)
     trail = [[0] * len(filler.orders)]  # how far each part has come after each station
     patience = LEAST_PATIENCE + PATIENCE * CROWDED // max(CROWDED, instance.size // instance.stations)
-    exact = True
+    patience, exact = max(patience, instance.stations * LONG_PATIENCE), True
     while len(trail) <= instance.stations:
         cuts = filler.load(len(trail) - 1, trail[-1], exact)
         if cuts is not None:
@@ -138,8 +140,14 @@ def _strands(instance: Instance) -> list[list[int]]:
         reach = min(reach, op, *instance.before[op])
         if reach == op:
             starts.append(op)
-    starts = starts[::-1][:: len(starts) // MAX_STRANDS + 1]
-    return [list(range(first, last)) for first, last in pairwise([*starts, instance.size])]
+    pieces = [list(range(first, last)) for first, last in pairwise([*starts[::-1], instance.size])]
+    count = min(MAX_STRANDS, max(MIN_STRANDS, instance.size // instance.stations))
+    if len(pieces) <= min(MAX_STRANDS, SPARSE * count):
+        return pieces
+    # A strand of pieces that take alike slots for their work asks the same of every magazine on the line.
+    pieces.sort(key=lambda ops: instance.need(ops) / (1 + sum(instance.work[op] for op in ops)))
+    ends = [len(pieces) * strand // count for strand in range(count + 1)]
+    return [list(chain.from_iterable(pieces[first:last])) for first, last in pairwise(ends)]
 
 
 def _nearest(bits: int, aim: int) -> int:

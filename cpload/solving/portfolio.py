@@ -20,10 +20,8 @@ from search.scope import BALANCES, CAPS, COUNTS, Scope
 # Shares are of the time left. More for a cheap step settles more lines without a kernel, and delays the rest.
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
 BLIND_SHARE = 0.02  # for the paper's rules on a real plant, most of which they do not see
-FILL_SECONDS, FILL_OPERATIONS = (
-    0.15,
-    10_000,
-)  # and as long again for so many; then kernels are the quicker way
+FILL_SECONDS = 0.15  # then kernels are the quicker way
+FILL_OPERATIONS, FILL_STATIONS = 10_000, 150  # it gets as long again for so many of either
 
 BEAM_MOST_OPERATIONS = 2_000  # its dominance table and its states grow with the square
 LUMPY = 25  # operations a station, below which packing them is the hard part, and the beam pays
@@ -86,7 +84,8 @@ class Portfolio:
             cheap = [rules] * (not later) + [lp, bounds.averages]
             # Exact fill would pay no heed to a start plan.
             if self.method == "auto" and fill.SCOPE.suits(self.instance) and not any(self.instance.homes):
-                seconds = FILL_SECONDS * (1 + self.instance.size / FILL_OPERATIONS)
+                lengths = max(self.instance.size / FILL_OPERATIONS, self.instance.stations / FILL_STATIONS)
+                seconds = FILL_SECONDS * (1 + lengths)
                 cheap.append(for_a_while(fill.run, CHEAP_SHARE, seconds))
             self._stage(in_turn(*cheap, for_a_while(bounds.structure, STRUCTURE_SHARE)))
             if self.board.best is None and self.instance.objective in COUNTS:
