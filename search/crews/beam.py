@@ -1,4 +1,4 @@
-"""Close the gap from both sides with ever wider sweeps."""
+"""Lower the cost with ever wider sweeps, until one of them proves that it can go no lower."""
 
 import threading
 from collections.abc import Generator, Iterator
@@ -11,62 +11,78 @@ from search.crews.state import end_of, words_for
 from search.crews.sweep import BACKWARD, CANDIDATES, FORWARD, NARROWER_END, Sweep
 from search.instance import SMALLEST, Instance
 
-FIRST_WIDTH, GROWTH = 8, 1.5  # slower growth tries more ways, faster reaches a proof sooner
+WAYS = FORWARD, BACKWARD, NARROWER_END
+FIRST_WIDTH, GROWTH = 8, 1.5  # slower growth draws more biases, faster reaches a proof sooner
 MAX_BYTES = 150 << 20  # in one sweep: memory, or width
-PLACE_BYTES = 50  # for a place in a pool, beside its bits and wages
+PLACE_BYTES, WAGE_BYTES = 80, 12  # counted for a place in a pool and for each of its wages: safety, or width
+EVEN_WIDTH, RIVAL_SHARE = 100, 0.25  # above it, other ways get this share of the width: try them, or the best
 MAX_MISSES = 2  # costs tried in vain at one width before the one just below the best plan: leaps, or steps
+NEAR = 0.01  # of the best cost, the first leap below it: few sweeps in vain, or few that gain little
 EXTRA_ROUNDS = 3  # under `iterations`, beyond one for each doubling of them: strength, or time
 
 
 class Beam:
-    """Every core takes the next width in turn, and bisects the gap with it."""
+    """Every core takes the next width in turn, and gets as far as it can with it."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.roster = instance, Roster(instance)
         self.ends = [end_of(instance, backward=backward) for backward in (False, True)]
-        self.ways = [NARROWER_END, FORWARD, BACKWARD]
+        self.favorite = FORWARD  # the way that last found a plan
         state = 8 * words_for(instance) + 4
-        place = PLACE_BYTES + 2 * state + 12 * instance.stations
-        self.widest = MAX_BYTES // (CANDIDATES * (place + instance.stations * state))
+        place = PLACE_BYTES + 2 * state + instance.stations * (WAGE_BYTES + state)
+        self.widest = MAX_BYTES // (CANDIDATES * place)
         self._width, self._rounds = float(FIRST_WIDTH), 0
         self._lock = threading.Lock()
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Runs until the board is done, or to a width that is in proportion to `board.iterations`."""
+        yield from self._raise_bound(board, rng) if not self._rounds else ()
         while not board.done:
             with self._lock:
                 if board.iterations and self._rounds > EXTRA_ROUNDS + board.iterations.bit_length():
                     return
-                width, way = int(self._width), self.ways[self._rounds % len(self.ways)]
-                self._width, self._rounds = min(self.widest, self._width * GROWTH), self._rounds + 1
-            missed: list[int] = []
-            while not board.done and (cost := board.cost - 1) not in missed:
-                if board.best is not None and len(missed) < MAX_MISSES and width < 50:
-                    cost = (
-                        cost + max([board.bound or 0, *[miss + 1 for miss in missed if miss < cost]])
-                    ) // 2
-                if not (yield from self._settle(board, cost, width, way, rng)):
-                    missed.append(cost)
-                yield
+                width, rounds = int(self._width), self._rounds
+                self._width, self._rounds = min(self.widest, self._width * GROWTH), rounds + 1
+            way = self.favorite
+            yield from self._descend(board, width, way, rng)
+            rival = [other for other in WAYS if other != way][rounds % 2]
+            yield from self._descend(board, min(width, max(EVEN_WIDTH, int(width * RIVAL_SHARE))), rival, rng)
 
-    def _settle(
-        self, board: Board, cost: int, width: int, way: int, rng: Random
-    ) -> Generator[None, None, bool]:
-        """Look for a plan of this cost or less. Returns whether the question is now settled."""
-        sweep = Sweep(self.instance, self.ends, self.roster.crew(cost, rng), width).run(way)
+    def _descend(self, board: Board, width: int, way: int, rng: Random) -> Iterator[None]:
+        """Leap ever further below the best plan. After a miss, go on by shorter leaps."""
+        leap, missed = 1, -1
+        while not board.done and (best := board.cost) - 1 > missed:
+            cost = max(best - leap, (best + max(missed, (board.bound or 0) - 1)) // 2)
+            yield from self._sweep(board, cost, width, way, rng)
+            if board.cost > cost:
+                leap, missed = 1, cost
+            else:
+                leap = max(2 * leap, int(NEAR * board.cost))
+
+    def _raise_bound(self, board: Board, rng: Random) -> Iterator[None]:
+        """Bisect for the highest cost that the narrowest sweep rules out."""
+        high = min(board.cost, self.instance.most_work * max(self.instance.weight) + 1)
+        while not board.done and (low := board.bound or 0) < (high := min(high, board.cost)):
+            cost = (low + high) // 2
+            yield from self._sweep(board, cost, FIRST_WIDTH, NARROWER_END, rng)
+            if (board.bound or 0) <= cost:
+                high = cost
+
+    def _sweep(self, board: Board, cost: int, width: int, way: int, rng: Random) -> Iterator[None]:
+        """Look for a plan of this cost or less, for as long as the question is open."""
+        sweep = Sweep(self.instance, self.ends, self.roster.crew(cost), width, rng).run(way)
         try:
-            while cost < board.cost and (board.bound is None or board.bound <= cost):
+            while cost < board.cost and (board.bound or 0) <= cost:
                 yield next(sweep)
-            return True
         except StopIteration as end:
             plan, proven = end.value
-        if plan is not None:
-            board.offer(plan, SCOPE.name)
-        if proven:
-            board.prove(cost + 1, SCOPE)
-        return board.cost <= cost or proven
+            if plan is not None:
+                self.favorite = way
+                board.offer(plan, SCOPE.name)
+            elif proven:
+                board.prove(cost + 1, SCOPE)
+        yield
 
 
 def warm_up() -> None:
-    beam = Beam(SMALLEST)
-    list(Sweep(SMALLEST, beam.ends, beam.roster.crew(1, Random(0)), 1).run(FORWARD))
+    list(Beam(SMALLEST).run(Board(SMALLEST, 3600, iterations=1), Random(0)))

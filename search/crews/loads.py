@@ -4,7 +4,7 @@ import numpy as np
 
 from search.arrays import unsigned
 from search.compiled import kernel, step
-from search.crews.options import list_options, price_without, quote, sum_up
+from search.crews.options import going_rate, list_options, price_without, quote, sum_up
 from search.crews.pool import offer
 from search.crews.state import ONE, Crew, End, Layer, Pool, Scratch, copy, flip, is_ready, unpack
 
@@ -105,7 +105,7 @@ def expand(
             count = list_options(end, crew, station, ready, scratch)
             tally.steps += count * count // 4
             if count or not crew.unordered:  # in a free order, an idle station may as well come last
-                rate = wages[station] / payroll / max(1, room) if payroll else 0.0
+                rate = going_rate(scratch.options, count, room)
                 sum_up(scratch.options, count, rate)
                 _try_loads(end, pool, scratch, state, count, room, rate, strain, patience)
     return len(old.left)

@@ -15,7 +15,7 @@ def quote(crew: Crew, ops: np.ndarray, stations: np.ndarray, wages: np.ndarray, 
     for op in ops:
         best, second, cheapest = np.inf, np.inf, stations[0]
         for station in stations:
-            price = crew.share[op, station] * wages[station]
+            price = crew.felt[op, station] * wages[station]
             cheapest = station if price < best else cheapest
             best, second = min(best, price), min(second, max(best, price))
         entry = scratch.quotes[op]
@@ -80,6 +80,16 @@ def list_options(end: End, crew: Crew, station: int, ready: np.ndarray, scratch:
     for place in range(count):
         flip(scratch.left, scratch.options[place].op)
     return count
+
+
+@step
+def going_rate(options: np.ndarray, count: int, room: int) -> float:
+    """The price of a unit of time, by the first option that overfills the station."""
+    for place in range(count):
+        room -= options[place].time
+        if room < 0:
+            return options[place].price / options[place].time
+    return 0.0
 
 
 @step

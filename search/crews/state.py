@@ -31,7 +31,8 @@ class Crew(NamedTuple):
     capacity: np.ndarray  # [station]
     time: np.ndarray  # [station, operation]; above the capacity where it may not run
     share: np.ndarray  # [operation, station]: of the capacity; infinite where it does not fit
-    appeal: np.ndarray  # [operation, station]: falls steeply with the share, to 0 where it does not fit
+    felt: np.ndarray  # [operation, station]: the share as ranks see it
+    appeal: np.ndarray  # [operation, station]: falls steeply with that, to 0 where it does not fit
     twins: np.ndarray  # [station]: as bits, the earlier stations that could take its place
     unordered: bool
 

@@ -1,10 +1,12 @@
 """One sweep: load the stations from the ends of the line inwards, keeping the best states each time."""
 
 from collections.abc import Generator, Sequence
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from search.crews.crew import biased
 from search.crews.loads import expand
 from search.crews.state import Crew, End, Layer, Pool, empty_pool, first_layer, scratch_for
 from search.crews.wages import appraise
@@ -12,12 +14,13 @@ from search.instance import Instance
 
 FORWARD, BACKWARD, NARROWER_END = range(3)  # the ways to sweep
 CANDIDATES = 3  # appraised for each state that is kept: a better choice, or wider beams sooner
-ROUNDS, FIRST_ROUNDS = 2, 60  # of adjusting a state's wages, and the first state's: likewise
-PATIENCE = 1_000  # steps for each state of a full beam and each station: better loads, or wider beams sooner
+ROUNDS, FIRST_ROUNDS = 1, 60  # of adjusting a state's wages, and the first state's: likewise
+PATIENCE = 4_000  # steps for each state of a full beam and each station: better loads, or wider beams sooner
 MOST_STEPS = 5_000_000  # on one state: more allow harder proofs, but nothing can stop them midway
 SLICE = 500_000  # steps between two looks at the board: less overhead, or a quicker stop
-SAMPLE, PROBE = 16, 2_000  # states and places from which the narrower end is judged: surer, or cheaper
-
+CROWDING = 0.025  # the handicap of states with the same stations left: variety, or the best by rank
+SAMPLE, PROBE = 8, 1_000  # states and places from which the narrower end is judged: surer, or cheaper
+LATE = 0
 
 class Outcome(NamedTuple):
     plan: list[int] | None
@@ -25,8 +28,11 @@ class Outcome(NamedTuple):
 
 
 class Sweep:
-    def __init__(self, instance: Instance, ends: Sequence[End], crew: Crew, width: int) -> None:
+    """It keeps every state for as long as it can. After that it ranks them with a bias."""
+
+    def __init__(self, instance: Instance, ends: Sequence[End], crew: Crew, width: int, rng: Random) -> None:
         self.instance, self.ends, self.crew, self.width = instance, ends, crew, width
+        self.biased = [biased(crew, far_end, rng) for far_end in ends[::-1]]
         self.scratch = scratch_for(instance)
         self.complete = True
         self.trail: list[tuple[np.ndarray, np.ndarray]] = []  # each layer's states, and their parents
@@ -35,34 +41,42 @@ class Sweep:
         layer = first_layer(self.instance)
         pool = empty_pool(*layer.left.shape)
         pool.left[0], pool.parent[0], pool.tally["count"] = layer.left[0], 0, 1
-        layer = yield from self._choose(self.ends[FORWARD], layer, pool, FIRST_ROUNDS)
+        layer = yield from self._choose(FORWARD, self.crew, layer, pool, FIRST_ROUNDS)
         while len(layer.left) and layer.left[0, :-1].any():
-            end = self.ends[(yield from self._narrower_end(layer)) if way == NARROWER_END else way]
-            pool = yield from self._children(end, layer, CANDIDATES * self.width)
-            layer = yield from self._choose(end, layer, pool, ROUNDS)
+            end = (yield from self._narrower_end(layer)) if way == NARROWER_END else way
+            layer = yield from self._next_layer(end, layer)
         return Outcome(self._plan(), proven=False) if len(layer.left) else Outcome(None, self.complete)
 
-    def _children(self, end: End, layer: Layer, size: int) -> Generator[None, None, Pool]:
+    def _next_layer(self, end: int, layer: Layer) -> Generator[None, None, Layer]:
+        crew, size = self.crew, CANDIDATES * self.width
+        if self.complete:
+            pool = yield from self._children(end, crew, layer, size, all_or_none=True)
+            self.complete = not pool.tally["dropped"][0]
+        if not self.complete:
+            crew = self.biased[end] if self.instance.stations - len(self.trail) >= LATE else crew
+            pool = yield from self._children(end, crew, layer, size)
+        return (yield from self._choose(end, crew, layer, pool, ROUNDS))
+
+    def _children(
+        self, end: int, crew: Crew, layer: Layer, size: int, *, all_or_none: bool = False
+    ) -> Generator[None, None, Pool]:
         pool, state = empty_pool(size, layer.left.shape[1]), 0
-        patience = min(
-            PATIENCE * max(1, size // CANDIDATES // len(layer.left)), MOST_STEPS // self.instance.stations
-        )
-        while state < len(layer.left):
-            state = expand(end, self.crew, layer, pool, self.scratch, state, patience, SLICE)
+        plenty = max(1, size // CANDIDATES // len(layer.left))
+        patience = min(PATIENCE * plenty, MOST_STEPS // self.instance.stations)
+        while state < len(layer.left) and not (all_or_none and pool.tally["dropped"][0]):
+            state = expand(self.ends[end], crew, layer, pool, self.scratch, state, patience, SLICE)
             yield
         return pool
 
-    def _choose(self, end: End, old: Layer, pool: Pool, rounds: int) -> Generator[None, None, Layer]:
+    def _choose(self, end: int, crew: Crew, old: Layer, pool: Pool, rounds: int) -> Generator[None, None, Layer]:
         """The next layer: the best of the pool, once each state has wages of its own."""
-        count = int(pool.tally["count"][0])
-        new = Layer(pool.left[:count], old.wages[pool.parent[:count]])
-        batch = 1 + SLICE // self.crew.time.size
+        count, batch = int(pool.tally["count"][0]), 1 + SLICE // crew.time.size
+        new, strain = Layer(pool.left[:count], old.wages[pool.parent[:count]]), pool.strain[:count]
         for first in range(0, count, batch):
-            appraise(end, self.crew, pool, new, self.scratch, first, min(count, first + batch), rounds)
+            appraise(self.ends[end], crew, pool, new, self.scratch, first, min(count, first + batch), rounds)
             yield
-        alive = int(np.isfinite(pool.strain[:count]).sum())
-        self.complete &= not pool.tally["dropped"][0]
-        best = np.argsort(pool.strain[:count])[: alive if self.complete else min(alive, self.width)]
+        alive = int(np.isfinite(strain).sum())
+        best = np.argsort(_spread(strain, new.left[:, -1]))[: alive if self.complete else min(alive, self.width)]
         self.trail.append((new.left[best], pool.parent[best]))
         return Layer(self.trail[-1][0], new.wages[best])
 
@@ -70,8 +84,8 @@ class Sweep:
         """The end at which a few of the states have fewer children."""
         stride = 1 + len(layer.left) // SAMPLE
         sample, sizes = Layer(layer.left[::stride].copy(), layer.wages[::stride].copy()), []
-        for end in self.ends:
-            pool = yield from self._children(end, sample, min(PROBE, CANDIDATES * self.width))
+        for end in (FORWARD, BACKWARD):
+            pool = yield from self._children(end, self.crew, sample, PROBE, all_or_none=True)
             sizes.append((pool.tally["count"][0], -pool.tally["limit"][0]))
         return sizes.index(min(sizes))
 
@@ -82,3 +96,12 @@ class Sweep:
             taken = np.unpackbits(change.view(np.uint8), count=len(at), bitorder="little")
             at[taken == 1] = int(change[-1]).bit_length() - 1
         return at.tolist()
+
+
+def _spread(strain: np.ndarray, stations: np.ndarray) -> np.ndarray:
+    """States with the same stations left are misjudged alike, so each counts against the next."""
+    order = np.argsort(strain)
+    order = order[np.argsort(stations[order], kind="stable")]
+    rivals = np.empty(len(order))
+    rivals[order] = np.arange(len(order)) - np.searchsorted(stations[order], stations[order])
+    return strain * (1 + CROWDING * np.log1p(rivals))
