@@ -1,7 +1,7 @@
 """Lower the cost with ever wider sweeps, until one of them proves that it can go no lower."""
 
 import threading
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from random import Random
 
 from search.board import Board
@@ -16,7 +16,6 @@ FIRST_WIDTH, GROWTH = 8, 1.5  # slower growth draws more biases, faster reaches 
 MAX_BYTES = 150 << 20  # in one sweep: memory, or width
 PLACE_BYTES, WAGE_BYTES = 80, 12  # counted for a place in a pool and for each of its wages: safety, or width
 EVEN_WIDTH, RIVAL_SHARE = 100, 0.25  # above it, other ways get this share of the width: try them, or the best
-MAX_MISSES = 2  # costs tried in vain at one width before the one just below the best plan: leaps, or steps
 NEAR = 0.01  # of the best cost, the first leap below it: few sweeps in vain, or few that gain little
 EXTRA_ROUNDS = 3  # under `iterations`, beyond one for each doubling of them: strength, or time
 
@@ -36,7 +35,8 @@ class Beam:
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Runs until the board is done, or to a width that is in proportion to `board.iterations`."""
-        yield from self._raise_bound(board, rng) if not self._rounds else ()
+        if not self._rounds:
+            yield from self._raise_bound(board, rng)
         while not board.done:
             with self._lock:
                 if board.iterations and self._rounds > EXTRA_ROUNDS + board.iterations.bit_length():
@@ -61,6 +61,7 @@ class Beam:
 
     def _raise_bound(self, board: Board, rng: Random) -> Iterator[None]:
         """Bisect for the highest cost that the narrowest sweep rules out."""
+        board.prove(0, SCOPE)
         high = min(board.cost, self.instance.most_work * max(self.instance.weight) + 1)
         while not board.done and (low := board.bound or 0) < (high := min(high, board.cost)):
             cost = (low + high) // 2

@@ -9,8 +9,8 @@ from search.crews.wages import HALVINGS
 from search.instance import Instance
 
 LEAST_SHARE = 1e-4  # of the mean share, that an operation seems to take: true soft prices, or no overflow
-URGENCY = 2.0, 7.0  # the range of the extra weight on an operation that all wait for: free them, or work fast
-DOUBT = 0.05, 0.45  # the range of the weight on its mean share: expect a slower station, or the fastest
+URGENCY = 2.0, 6.0  # the range of the extra weight on an operation that all wait for: free them, or work fast
+DOUBT = 0.5, 1.5  # likewise on its mean share, by the graph's density: expect a slow station, or the fastest
 
 
 class Roster:
@@ -29,7 +29,9 @@ class Roster:
         fitting = self.allowed & (self.work <= room)
         time = np.where(fitting, self.work, room + 1)
         share = np.where(fitting, self.work / np.maximum(1, room), np.inf).T.copy()
-        return Crew(capacity, time, share, share, _appeal(share), _twins(capacity, time), self.instance.unordered)
+        return Crew(
+            capacity, time, share, share, _appeal(share), _twins(capacity, time), self.instance.unordered
+        )
 
 
 def biased(crew: Crew, far_end: End, rng: Random) -> Crew:
@@ -41,7 +43,7 @@ def biased(crew: Crew, far_end: End, rng: Random) -> Crew:
     waiting = np.unpackbits(far_end.needs.view(np.uint8), axis=1).sum(axis=1, keepdims=True) / size
     slowest = np.where(np.isfinite(crew.share), crew.share, 0).max(axis=1, keepdims=True)
     usual = np.minimum(crew.share, slowest).mean(axis=1, keepdims=True)
-    felt = (crew.share + rng.uniform(*DOUBT) * usual) * (1 + rng.uniform(*URGENCY) * waiting)
+    felt = (crew.share + rng.uniform(*DOUBT) * waiting.mean() * usual) * (1 + rng.uniform(*URGENCY) * waiting)
     felt /= size * (1 + DOUBT[1]) * (1 + URGENCY[1])  # so that no strain passes 1 by these weights alone
     return crew._replace(felt=felt, appeal=_appeal(felt))
 

@@ -12,7 +12,7 @@ from search.compiled import step
 from search.instance import Instance
 
 ONE = np.uint64(1)
-MARGIN = 1e-9  # by which a strain must pass 1 to rule a state out: far above any rounding of its sums
+MARGIN = 1e-8  # by which a strain must pass 1 to rule a state out: far above any rounding of its sums
 BUCKETS = 2  # of the hash table, for each place in a pool: memory, or shorter chains
 
 

@@ -20,7 +20,7 @@ MOST_STEPS = 5_000_000  # on one state: more allow harder proofs, but nothing ca
 SLICE = 500_000  # steps between two looks at the board: less overhead, or a quicker stop
 CROWDING = 0.025  # the handicap of states with the same stations left: variety, or the best by rank
 SAMPLE, PROBE = 8, 1_000  # states and places from which the narrower end is judged: surer, or cheaper
-LATE = 0
+
 
 class Outcome(NamedTuple):
     plan: list[int] | None
@@ -53,7 +53,7 @@ class Sweep:
             pool = yield from self._children(end, crew, layer, size, all_or_none=True)
             self.complete = not pool.tally["dropped"][0]
         if not self.complete:
-            crew = self.biased[end] if self.instance.stations - len(self.trail) >= LATE else crew
+            crew = self.biased[end]
             pool = yield from self._children(end, crew, layer, size)
         return (yield from self._choose(end, crew, layer, pool, ROUNDS))
 
@@ -68,7 +68,9 @@ class Sweep:
             yield
         return pool
 
-    def _choose(self, end: int, crew: Crew, old: Layer, pool: Pool, rounds: int) -> Generator[None, None, Layer]:
+    def _choose(
+        self, end: int, crew: Crew, old: Layer, pool: Pool, rounds: int
+    ) -> Generator[None, None, Layer]:
         """The next layer: the best of the pool, once each state has wages of its own."""
         count, batch = int(pool.tally["count"][0]), 1 + SLICE // crew.time.size
         new, strain = Layer(pool.left[:count], old.wages[pool.parent[:count]]), pool.strain[:count]
@@ -76,7 +78,9 @@ class Sweep:
             appraise(self.ends[end], crew, pool, new, self.scratch, first, min(count, first + batch), rounds)
             yield
         alive = int(np.isfinite(strain).sum())
-        best = np.argsort(_spread(strain, new.left[:, -1]))[: alive if self.complete else min(alive, self.width)]
+        best = np.argsort(_spread(strain, new.left[:, -1]))[
+            : alive if self.complete else min(alive, self.width)
+        ]
         self.trail.append((new.left[best], pool.parent[best]))
         return Layer(self.trail[-1][0], new.wages[best])
 
