@@ -12,11 +12,12 @@ from search.crews.sweep import BACKWARD, CANDIDATES, FORWARD, NARROWER_END, Swee
 from search.instance import SMALLEST, Instance
 
 WAYS = FORWARD, BACKWARD, NARROWER_END
-FIRST_WIDTH, GROWTH = 8, 1.5  # slower growth draws more biases, faster reaches a proof sooner
+FIRST_WIDTH, GROWTH = 4, 1.5  # slower growth draws more biases, faster reaches a proof sooner
 MAX_BYTES = 150 << 20  # in one sweep: memory, or width
 PLACE_BYTES, WAGE_BYTES = 80, 12  # counted for a place in a pool and for each of its wages: safety, or width
 EVEN_WIDTH, RIVAL_SHARE = 100, 0.25  # above it, other ways get this share of the width: try them, or the best
 NEAR = 0.01  # of the best cost, the first leap below it: few sweeps in vain, or few that gain little
+CLOSE = 0.003  # and the gap above a miss that is left to wider sweeps: their time, or the last digits
 EXTRA_ROUNDS = 3  # under `iterations`, beyond one for each doubling of them: strength, or time
 
 
@@ -36,7 +37,7 @@ class Beam:
     def run(self, board: Board, rng: Random) -> Iterator[None]:
         """Runs until the board is done, or to a width that is in proportion to `board.iterations`."""
         if not self._rounds:
-            yield from self._raise_bound(board, rng)
+            yield from self._open(board, rng)
         while not board.done:
             with self._lock:
                 if board.iterations and self._rounds > EXTRA_ROUNDS + board.iterations.bit_length():
@@ -48,33 +49,38 @@ class Beam:
             rival = [other for other in WAYS if other != way][rounds % 2]
             yield from self._descend(board, min(width, max(EVEN_WIDTH, int(width * RIVAL_SHARE))), rival, rng)
 
-    def _descend(self, board: Board, width: int, way: int, rng: Random) -> Iterator[None]:
-        """Leap ever further below the best plan. After a miss, go on by shorter leaps."""
-        leap, missed = 1, -1
-        while not board.done and (best := board.cost) - 1 > missed:
-            cost = max(best - leap, (best + max(missed, (board.bound or 0) - 1)) // 2)
+    def _descend(self, board: Board, width: int, way: int, rng: Random, leap: int = 1) -> Iterator[None]:
+        """Leap ever further below the best plan. After a miss, bisect."""
+        missed = -1
+        while not board.done and (best := board.cost) - missed > max(1, CLOSE * best):
+            halfway = (best + max(missed, (board.bound or 0) - 1)) // 2
+            cost = max(best - leap, halfway) if board.best else best - 1
             yield from self._sweep(board, cost, width, way, rng)
             if board.cost > cost:
-                leap, missed = 1, cost
+                missed = cost
             else:
                 leap = max(2 * leap, int(NEAR * board.cost))
 
-    def _raise_bound(self, board: Board, rng: Random) -> Iterator[None]:
-        """Bisect for the highest cost that the narrowest sweep rules out."""
+    def _open(self, board: Board, rng: Random) -> Iterator[None]:
+        """Bisect for a first plan with the narrowest sweeps, then for the highest cost that they rule out."""
         board.prove(0, SCOPE)
-        high = min(board.cost, self.instance.most_work * max(self.instance.weight) + 1)
+        yield from self._descend(board, 1, FORWARD, rng, leap=board.cost)
+        high = self.instance.most_work * max(self.instance.weight) + 1
         while not board.done and (low := board.bound or 0) < (high := min(high, board.cost)):
             cost = (low + high) // 2
-            yield from self._sweep(board, cost, FIRST_WIDTH, NARROWER_END, rng)
+            yield from self._sweep(board, cost, 1, FORWARD, rng, proof_only=True)
             if (board.bound or 0) <= cost:
                 high = cost
 
-    def _sweep(self, board: Board, cost: int, width: int, way: int, rng: Random) -> Iterator[None]:
+    def _sweep(
+        self, board: Board, cost: int, width: int, way: int, rng: Random, *, proof_only: bool = False
+    ) -> Iterator[None]:
         """Look for a plan of this cost or less, for as long as the question is open."""
-        sweep = Sweep(self.instance, self.ends, self.roster.crew(cost), width, rng).run(way)
+        sweep = Sweep(self.instance, self.ends, self.roster.crew(cost), width, rng)
+        steps = sweep.run(way)
         try:
-            while cost < board.cost and (board.bound or 0) <= cost:
-                yield next(sweep)
+            while cost < board.cost and (board.bound or 0) <= cost and (sweep.complete or not proof_only):
+                yield next(steps)
         except StopIteration as end:
             plan, proven = end.value
             if plan is not None:

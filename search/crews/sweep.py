@@ -48,20 +48,20 @@ class Sweep:
         return Outcome(self._plan(), proven=False) if len(layer.left) else Outcome(None, self.complete)
 
     def _next_layer(self, end: int, layer: Layer) -> Generator[None, None, Layer]:
-        crew, size = self.crew, CANDIDATES * self.width
+        crew, size, plenty = self.crew, CANDIDATES * self.width, max(1, self.width // len(layer.left))
         if self.complete:
-            pool = yield from self._children(end, crew, layer, size, all_or_none=True)
+            pool = yield from self._children(end, crew, layer, size, plenty, all_or_none=True)
             self.complete = not pool.tally["dropped"][0]
+            yield
         if not self.complete:
             crew = self.biased[end]
-            pool = yield from self._children(end, crew, layer, size)
+            pool = yield from self._children(end, crew, layer, size, plenty)
         return (yield from self._choose(end, crew, layer, pool, ROUNDS))
 
     def _children(
-        self, end: int, crew: Crew, layer: Layer, size: int, *, all_or_none: bool = False
+        self, end: int, crew: Crew, layer: Layer, size: int, plenty: int, *, all_or_none: bool = False
     ) -> Generator[None, None, Pool]:
         pool, state = empty_pool(size, layer.left.shape[1]), 0
-        plenty = max(1, size // CANDIDATES // len(layer.left))
         patience = min(PATIENCE * plenty, MOST_STEPS // self.instance.stations)
         while state < len(layer.left) and not (all_or_none and pool.tally["dropped"][0]):
             state = expand(self.ends[end], crew, layer, pool, self.scratch, state, patience, SLICE)
@@ -89,7 +89,9 @@ class Sweep:
         stride = 1 + len(layer.left) // SAMPLE
         sample, sizes = Layer(layer.left[::stride].copy(), layer.wages[::stride].copy()), []
         for end in (FORWARD, BACKWARD):
-            pool = yield from self._children(end, self.crew, sample, PROBE, all_or_none=True)
+            pool = yield from self._children(
+                end, self.crew, sample, min(PROBE, SAMPLE * self.width), 1, all_or_none=True
+            )
             sizes.append((pool.tally["count"][0], -pool.tally["limit"][0]))
         return sizes.index(min(sizes))
 
