@@ -11,7 +11,7 @@ from random import Random
 from cpload.solving.encode import Encoding
 from cpload.solving.lp import Relaxation
 from cpload.solving.settings import Settings, usable_cores
-from search import bounds, compiled, fill, genetic, paper, stationwise
+from search import bounds, compiled, crews, fill, genetic, paper, stationwise
 from search.board import INFEASIBLE, Board, Engine
 from search.homing import without_idle_moves
 from search.schedule import for_a_while, in_turn, run_lanes, sharing, with_a_break
@@ -106,7 +106,10 @@ class Portfolio:
     def _auto(self) -> None:
         instance, workers = self.instance, self.workers
         lumpy = instance.size <= min(LUMPY * instance.stations, BEAM_MOST_OPERATIONS)
-        if not genetic.SCOPE.suits(instance):  # its plans are then valid only by luck
+        unlike = instance.work_varies or instance.unordered
+        if lumpy and unlike and crews.SCOPE.suits(instance) and crews.fits(instance):
+            self._stage(*[self._crews()] * workers)
+        elif not genetic.SCOPE.suits(instance):  # its plans are then valid only by luck
             self._stage(partial(_cp_sat, workers=workers), self._evolution())
         elif not (lumpy and stationwise.SCOPE.suits(instance)):
             self._beside_cp_sat(self._evolution())
@@ -161,6 +164,14 @@ class Portfolio:
         if self.board.done:
             return in_turn()
         from search.stationwise.beam import Beam
+
+        return Beam(self.instance).run
+
+    def _crews(self) -> Engine:
+        self._stage(compiled.loading(crews.KERNELS))
+        if self.board.done:
+            return in_turn()
+        from search.crews.beam import Beam
 
         return Beam(self.instance).run
 
