@@ -132,7 +132,7 @@ def read_plan(path: Name, scenario: Scenario | None = None) -> dict[Key, str]:
         from cpload.formats.tables.cells import load_sheets
         from cpload.formats.tables.scenario.plan import read_table
 
-        return read_table(load_sheets(file, data)[0], scenario)
+        return read_table(load_sheets(file, data, only="Assignment")[0], scenario)
 
 
 def write_scenario(scenario: Scenario, path: Name) -> None:

@@ -25,6 +25,12 @@ def test_the_sheet_named_assignment_is_the_plan(book):
     assert read_plan(book(Before=[head, ["x", "y", "z"]], Assignment=[head, *rows]), LINE) == PLAN
 
 
+def test_no_other_sheet_of_a_plan_is_loaded(book):
+    rows = [["part", "operation", "station"], ["p", "a", "M1"]]
+    too_wide = [[1] * 1001]
+    assert read_plan(book(Assignment=rows, Working=too_wide)) == {("p", "a"): "M1"}
+
+
 def test_blank_and_unknown_stations_are_left_to_the_check(save):
     plan = read_plan(save("part,operation,station\nGehäuse,010,\nGehäuse,=1+1,M7\nGehäuse,a,M2\n"), LINE)
     assert [violation.rule for violation in check(LINE, plan).violations] == ["missing", "unknown"]

@@ -9,10 +9,15 @@ from cpload.formats.tables.cells.pages import DAMAGED, settle
 from cpload.formats.tables.cells.sheet import MAX_ROWS, Sheet
 
 
-def load_sheets(path: Path, data: bytes, most_rows: int = MAX_ROWS) -> tuple[list[Sheet], list[str]]:
-    """The sheets that hold anything, and notes on their reading. The content decides what the file is."""
+def load_sheets(
+    path: Path, data: bytes, most_rows: int = MAX_ROWS, only: str = ""
+) -> tuple[list[Sheet], list[str]]:
+    """The sheets that hold anything, and notes on their reading. The content decides what the file is.
+
+    If an .xlsx workbook has a sheet named `only`, the others are not loaded.
+    """
     if content.is_workbook(data):
-        sheets, notes = _workbook(data)
+        sheets, notes = _workbook(data, only)
     else:
         text, notes = files.decode(data)
         if path.suffix.lower() in content.WORKBOOKS and not (
@@ -25,7 +30,7 @@ def load_sheets(path: Path, data: bytes, most_rows: int = MAX_ROWS) -> tuple[lis
     return [sheet for sheet in sheets if sheet.rows], notes
 
 
-def _workbook(data: bytes) -> tuple[list[Sheet], list[str]]:
+def _workbook(data: bytes, only: str) -> tuple[list[Sheet], list[str]]:
     from cpload.formats.tables.cells import workbook
 
     with workbook.distrusted():
@@ -37,7 +42,7 @@ def _workbook(data: bytes) -> tuple[list[Sheet], list[str]]:
             from cpload.formats.tables.cells.open_document import read_ods
 
             return settle(read_ods(data))
-        return settle(workbook.read_xlsx(data))
+        return settle(workbook.read_xlsx(data, only))
 
 
 def _text(text: str, most_rows: int) -> list[Sheet]:

@@ -47,12 +47,14 @@ def members(data: bytes) -> list[str]:
         return archive.namelist()
 
 
-def read_xlsx(data: bytes) -> list[Page]:
-    settings = _inspect(data)
+def read_xlsx(data: bytes, only: str = "") -> list[Page]:
+    """Every sheet, unless one is named `only`."""
+    settings = _inspect(data, sizes=not only)
     stale = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", settings))
     book = _Reader(data, values=True)
     files = {sheet.name: link.target for sheet, link in book.parser.find_sheets()}
-    pages = [_page(data, page, book.archive.read(files[page.title]), stale) for page in book.wb.worksheets]
+    wanted = [page for page in book.wb.worksheets if page.title == only] or book.wb.worksheets
+    pages = [_page(data, page, book.archive.read(files[page.title]), stale) for page in wanted]
     for page in pages:
         page.rounded = bool(re.search(rb"""fullPrecision=["'](0|false)""", settings))
     return pages
@@ -75,19 +77,24 @@ class _Reader(ExcelReader):
                         node.clear()
 
 
-def _inspect(data: bytes) -> bytes:
-    """Refuse too many rows before anything is parsed. Returns the XML of the workbook's settings."""
+def _inspect(data: bytes, *, sizes: bool) -> bytes:
+    """The XML of the workbook's settings. With `sizes`, too many rows are refused before any is parsed."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
         if "xl/workbook.bin" in names or any(name.endswith(".iwa") for name in names):
             raise InputError("this is an .xlsb or a Numbers workbook, which is not read", "Save it as .xlsx.")
-        for xml in (archive.read(name) for name in names if "worksheets/" in name):
-            check_size(xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"), 0, MAX_SHEET_ROWS)
+        for xml in (archive.read(name) for name in names if sizes and "worksheets/" in name):
+            _check_rows(xml)
         return b"".join(archive.read(name) for name in names if name.endswith("workbook.xml"))
+
+
+def _check_rows(xml: bytes) -> None:
+    check_size(xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"), 0, MAX_SHEET_ROWS)
 
 
 def _page(data: bytes, source: Any, xml: bytes, stale: bool) -> Page:
     """The streaming reader tells of neither formulas nor merged cells, so the sheet's `xml` is searched."""
+    _check_rows(xml)
     page = Page(source.title, hidden=source.sheet_state != "visible")
     if re.search(rb"[<:]f[ >/]", xml):
         twin = _grid(_Reader(data, values=False).wb[source.title])
