@@ -12,7 +12,7 @@ TIME = ROLES["time"] + words(
 NO_TIME = OTHER_TIMES + words(
     "cost costs price wage rate weight kg mm cm length qty quantity count operators workers manpower "
     "persons rating percent priority rank level year target capacity batch lot scrap rpw rustzeit kosten "
-    "preis gewicht anzahl costo precio peso cantidad preparacion hazirlik maliyet cout prix poids"
+    "ruestzeit preis gewicht anzahl costo precio peso cantidad preparacion hazirlik maliyet cout prix poids"
 )
 BEFORE = ROLES["predecessors"] + words(
     "prec prev prior requires depends vorher previa previo anterior anteriores onceki pendahulu poprzednik "
@@ -46,7 +46,7 @@ ALTERNATIVES = words(
 EDITIONS = words(
     "product model variant part type standard deluxe basic premium luxury economy sport pro plus lite mini "
     "maxi small medium large big compact xs xl xxl modell modelo modele modello produkt producto variante "
-    "typ tipo"
+    "typ tipo sedan coupe wagon hatchback suv van left right red blue green black white alpha beta gamma"
 )
 
 # Words in the header of a station's own times, and what its cells say where an operation cannot run.
@@ -73,6 +73,8 @@ STEPS = words("step seq sequence schritt paso etape passo adim sira")
 FIGURES = words(
     "takt tact takttime taktzeit cycletime pitchtime taktsuresi cevrimsuresi zykluszeit "
     "tiempodeciclo tempodeciclo tempsdecycle tempociclo waktusiklus cadence такт 节拍 タクト "
+    "タクトタイム サイクルタイム 节拍时间 生产节拍 "
+    "тактвыпуска времятакта czastaktu czascyklu takttijd takttid "
     "efficiency effizienz eficiencia verimlilik availabletime timeavailable workingtime "
     "shiftlength idletime balancedelay demand demanda bedarf talep "
     "numberof|noof+stations|workstations|operators "
@@ -80,7 +82,8 @@ FIGURES = words(
 )
 LABELS = words(
     "target output date shift shifts operators manpower stations workstations workers bottleneck capacity "
-    "production hours pitch rate ct revision rev note notes remarks min max minimum maximum datum fecha"
+    "production available hours pitch rate ct revision rev note notes remarks min max minimum maximum "
+    "datum fecha"
 )
 LAST_STEPS = words(
     "final end finish inspection inspect test check qc pack packing packaging wash ship unload"

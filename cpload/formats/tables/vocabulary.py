@@ -143,7 +143,8 @@ ROLES = {
     "station": words(  # where it runs today. A Machine is more often a kind of machine
         f"current|assigned|present|existing|+station|workstation station|workstation+{_ID}|name ws stn "
         "arbeitsstation arbeitsplatz estacion estacao stazione istasyon isistasyonu poste postedetravail "
-        "stasiun stasiunkerja stanowisko станция 工位"
+        "stasiun stasiunkerja stanowisko станция 工位 工作站 estaciondetrabajo puestodetrabajo "
+        "estacaodetrabalho postodetrabalho postazione stazionedilavoro stanowiskorobocze рабочееместо"
     ),
 }
 LINKS = ("predecessors", "successors")
@@ -191,7 +192,8 @@ SHEET_NAMES = {
 # Words beside "time": not an operation's time at all, or one kind of it and so not a product's name.
 OTHER_TIMES = words(
     "setup set changeover idle wait waiting queue lead move takt total cumulative cum start end finish "
-    "max maximum min minimum available remaining slack stamp unit units study deviation variance"
+    "max maximum min minimum available remaining slack stamp unit units study deviation variance "
+    "rust ruest rusten preparacion preparacao reglage attrezzaggio hazirlik przezbrojenia espera attente"
 )
 KINDS_OF_TIME = words(
     "task operation op activity element processing process run cycle machine machining cutting manual auto "
@@ -202,11 +204,15 @@ PRODUCTS = words("product model variant part type")
 
 SECONDS = {
     **dict.fromkeys(
-        words("s sec secs second seconds sek sekunden sn saniye seg segundos secondes secondi detik сек 秒"),
+        words(
+            "s sec secs second seconds sek sekunden sn saniye seg segundos secondes secondi "
+            "detik dtk sekund сек 秒 초"
+        ),
         "s",
     ),
     **dict.fromkeys(
-        words("min mins minute minutes minuten dk dakika minutos minuti menit мин 分 分钟"), "min"
+        words("min mins minute minutes minuten dk dakika minutos minuti menit мин 分 分钟 mnt minut 분"),
+        "min",
     ),
     **dict.fromkeys(words("h hr hrs hour hours stunden hmm hhmm"), "h"),
     **dict.fromkeys(words("ms msec milliseconds"), "ms"),
@@ -214,7 +220,7 @@ SECONDS = {
 
 TOTALS = words(
     "total totals subtotal grandtotal sum summe gesamt gesamtzeit zwischensumme toplam totale somme suma "
-    "average mean"
+    "average mean итого всего 合计 合計 总计 합계 razem jumlah totaal celkem"
 )
 NOTHING = {"-", "--", "---", "–", "—", "−", "_", "/", "0", "0.0", "none", "no", "nil", "na", "n/a", "n.a."}
 NOTHING |= {"null", "nan", "\\n", "[]", "()", "{}", "keine", "yok"}

@@ -64,6 +64,11 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", known.bare(spaced))
 
 
+def is_letters(text: str) -> bool:
+    """True of "H" and "O, P", which may spell a header by chance."""
+    return text.isascii() and all(len(word) == 1 for word in words_of(text))
+
+
 def key_of(text: str) -> str:
     return "".join(words_of(text))
 
@@ -87,7 +92,9 @@ def _is_near(key: str, synonyms: tuple[str, ...]) -> bool:
 @lru_cache(maxsize=4096)
 def header(text: str) -> Header:
     words, unit = re.sub(r"(?<=\w)time\b", " time", " ".join(words_of(text))).split(), ""
-    clock = bool(_MINUTES_AND_SECONDS.search(text[:200]))
+    pairs = re.findall(r"([^\W\d_]+)\.?\s*[:：]\s*([^\W\d_]+)", text[:200])
+    units = [[known.SECONDS.get(known.bare(word)) for word in pair] for pair in pairs]
+    clock = bool(_MINUTES_AND_SECONDS.search(text[:200])) or ["min", "s"] in units
     if words[-2:] in (["h", "mm"], ["hh", "mm"]):
         words[-2:] = ["h"]
     elif words[-2:] in (["m", "ss"], ["mm", "ss"]):

@@ -18,13 +18,15 @@ ERROR_VALUES = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL
 class Figure:
     """A cell that a workbook holds as a number. A time cell has a `unit`, and its value is in seconds.
 
-    `label` is a unit of time that the number format writes beside a plain number.
+    `label` is a unit of time that the number format writes beside a plain number. `word` is whatever
+    word it writes there, known or not.
     """
 
     text: str
     value: Decimal
     unit: str = ""
     label: str = ""
+    word: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from openpyxl.styles.numbers import is_date_format
 
 from cpload.formats.tables.cells.sheet import Broken, Cell, Figure
-from cpload.formats.tables.vocabulary import SECONDS
+from cpload.formats.tables.vocabulary import SECONDS, bare
 
 DAY = 86_400
 
@@ -41,7 +41,7 @@ def figure(number: float, style: str) -> Cell:
         whole, _, decimals = text.partition(".")
         decimals = decimals and decimals.ljust(len(padding[2] or ""), "0")
         text = whole.zfill(len(padding[1])) + (decimals and "." + decimals)
-    return Figure(text, value, label=_label(style))
+    return Figure(text, value, label=SECONDS.get(bare(word := _word(style)), ""), word=word)
 
 
 def duration(value: datetime.time | datetime.timedelta, style: str) -> Cell:
@@ -62,8 +62,8 @@ def _codes(style: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _label(style: str) -> str:
-    """The unit of time that a format such as 0.0 "min" writes beside its number."""
+def _word(style: str) -> str:
+    """The word that a format such as 0.0 "min" writes beside its number."""
     text = re.sub(r'\[[^]]*]|[_*].|["\\]|general', "", style.partition(";")[0].lower())
     words = re.findall(r"[^\W\d_]+", re.split(r"/|\bper\b", text)[0])
-    return SECONDS.get(words[0], "") if len(words) == 1 else ""
+    return words[0] if len(words) == 1 and words[0] != "e" else ""

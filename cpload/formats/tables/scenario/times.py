@@ -55,6 +55,7 @@ def _sum(pieces: list[Fraction | None]) -> Fraction | None:
 
 def _column(table: Table, rows: list[Row], numbers: Numbers) -> list[Time]:
     """A spreadsheet stores a typed 1:02 as an hour and two minutes, whatever the header says."""
+    _check_formats(table, rows, numbers.column)
     read = cache(numbers.time)
     times = [table.read(row, numbers.column, read) for row in rows]
     clocks = [time for time in times if time and ":" in time[1]]
@@ -77,6 +78,16 @@ def _column(table: Table, rows: list[Row], numbers: Numbers) -> list[Time]:
         return (value / 60, "m:ss") if slipped else (value, unit)
 
     return [time and fixed(*time) for time in times]
+
+
+def _check_formats(table: Table, rows: list[Row], column: int | None) -> None:
+    """A word that is no known unit does no harm only as long as all the times show the same one."""
+    worded = [(row, cell) for row in rows if isinstance(cell := row.at(column), Figure) and cell.word]
+    if len({cell.word for _, cell in worded}) > 1:
+        for row, cell in worded:
+            if not cell.label:
+                problem = f"the times are shown in different units, and {show(cell.word)} is not a known one"
+                raise table.fault(problem, "Write all times in one unit, or use s, min and h.", row, column)
 
 
 def _tell_of_clock(table: Table, seconds: Fraction, minutes: bool) -> None:
