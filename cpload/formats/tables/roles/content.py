@@ -18,6 +18,7 @@ SAMPLE = 400
 WIDEST = 60  # columns that are compared with each other
 
 _EXPONENT = re.compile(r"\d[.,]\d{1,30}[eE][+-]?\d{1,2}")
+_DATE = re.compile(r"\d\d?\. ?\d\d?\. ?(\d\d){1,2}\.?|\d{4}\. ?\d\d?\. ?\d\d?\.?")
 _AMOUNT = re.compile(r"(\d[\d.,:' ]{0,30}|[.,]\d{1,30})\s*([^\W\d]*)\.?")
 
 
@@ -27,6 +28,8 @@ def amount(cell: Cell) -> float | None:
         return float(cell.value)
     if _EXPONENT.fullmatch(shown(cell)):
         return float(shown(cell).replace(",", "."))
+    if _DATE.fullmatch(shown(cell)):
+        return None
     found = _AMOUNT.fullmatch(shown(cell))
     if not found and (both := MINUTES_SECONDS.fullmatch(shown(cell))):
         return int(both[1]) * 60 + float(both[2].replace(",", "."))

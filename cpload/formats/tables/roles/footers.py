@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from cpload.base.errors import show
 from cpload.formats.tables import hints
@@ -15,6 +15,7 @@ from cpload.formats.tables.roles.table import Table
 from cpload.formats.tables.vocabulary import LINKS, LISTS
 
 LONGEST = 40  # rows of a footer, besides unused ones
+FEW = 5  # operations, below which a sum or a long time may well be chance
 BLOCK = 6  # rows that a label such as "Takt" takes with it, where their own names do not tell
 
 
@@ -42,7 +43,7 @@ class Footers:
         """The numbers of the footer's rows."""
         rows, tail, unused = self.table.rows, list[int](), set()
         for index in range(len(rows) - 1, 0, -1):
-            if self._is_unused(rows[index]) and all(self._is_aside(rows[later]) for later in tail):
+            if self._is_unused(rows[index]) and self._ends_list([rows[later] for later in tail]):
                 unused.add(rows[index].number)
             elif len(tail) < LONGEST and self._is_loose(rows[index]):
                 tail.insert(0, index)
@@ -52,11 +53,16 @@ class Footers:
         for start, index in enumerate(tail):
             silent = opening[start:].count(False)
             sure = is_figure(self._name(rows[index])) or (self.mentioned and self._follows_total(index))
+            sure = sure or self._is_unlabelled_total(rows[index]) or self._stands_apart(index)
             if (opening[start] or sure) and (self.coded or not silent or (sure and silent <= BLOCK)):
-                self._tell([rows[later] for later in tail[start:]])
-                return unused | {rows[later].number for later in tail[start:]}
+                above = takewhile(self._is_stranger, (rows[earlier] for earlier in tail[:start][::-1]))
+                footer = [*list(above)[::-1], *(rows[later] for later in tail[start:])]
+                self._tell(footer)
+                return unused | {row.number for row in footer}
         named = [rows[index] for index in tail if not self._is_aside(rows[index])]
-        if named and (self.coded or (self.mentioned and self._is_long(named[0]))):
+        if not self.coded and not self.mentioned:  # only its length could tell
+            named = [row for row in named[-2:] if len(rows) > FEW and self._is_long(row, 1.5)]
+        if named and (self.coded or self._is_long(named[0])):
             name, place = show(self._name(named[0])), self.table.sheet.line(named[0].number)
             self.table.notes.append(
                 f"{name} on {place} is read as an operation. If it is a footer, delete it."
@@ -96,6 +102,11 @@ class Footers:
         printed = self.coded and _is_code(name) and self.described and not self.table.text(row, "part")
         return (is_nothing(name) or printed) and all(is_nothing(row.at(c)) for c in self.usual)
 
+    def _ends_list(self, rows: list[Row]) -> bool:
+        """Whether no operation comes before the total, or before the end."""
+        first = next((row for row in rows if is_total(self._name(row)) or not self._is_aside(row)), None)
+        return first is None or self._is_total(first) or self._is_unlabelled_total(first)
+
     def _is_aside(self, row: Row) -> bool:
         name = self._name(row)
         return (
@@ -126,15 +137,48 @@ class Footers:
         foreign = mentions_total(name) or (self.coded and not _is_code(name) and len(times) > 2)
         return foreign and math.isclose(sum(times), self._time(row) or -1, rel_tol=1e-6)
 
+    def _is_stranger(self, row: Row) -> bool:
+        """A loose row that is named in words, where the operations have codes and precedence."""
+        name = self._name(row)
+        worded = not _is_code(name) and set(words_of(name)).isdisjoint(hints.LAST_STEPS)
+        return self.coded and bool(self.mentioned) and worded and bool(self.table.text(row, "operation"))
+
+    def _is_unlabelled_total(self, row: Row) -> bool:
+        """The exact sum of many unequal times, under a name in words. Nothing but figures can follow it."""
+        if self.coded or _is_code(self._name(row)) or not self._is_long(row, 2):
+            return False
+        times = [self._time(other) or 0 for other in self.content.rows if other.number < row.number]
+        later = (other for other in self.table.rows if other.number > row.number)
+        last = sum(not self._is_aside(other) for other in later) < 3
+        return last and len(set(times)) >= FEW and math.isclose(sum(times), self._time(row) or -1)
+
+    def _stands_apart(self, index: int) -> bool:
+        """Longer than any operation, worded like none, and cut off by precedence or by the only gap."""
+        row, links = self.table.rows[index], self.table.under(*LINKS)
+        if self.coded or not self._is_long(row, 1.1):
+            return False
+        above = [other for other in self.content.rows if other.number < row.number]
+        worklike = {*hints.LAST_STEPS, *(word for other in above for word in words_of(self._name(other)))}
+        tied = (
+            self._name(other) in self.mentioned or not all(is_nothing(other.at(c)) for c in links)
+            for other in above
+        )
+        gaps = [below for upper, below in pairwise(self.table.rows) if below.number > upper.number + 1]
+        cut_off = all(tied) or (gaps[:1] == [row] and len(self.table.rows) - index < 3)
+        filled = any(shown(row.at(column)) for column in (*links, *self.usual))
+        return len(above) >= FEW and not filled and cut_off and worklike.isdisjoint(words_of(self._name(row)))
+
     def _follows_total(self, index: int, within: int = 1) -> bool:
         above = [row for row in self.table.rows[max(0, index - LONGEST) : index] if self._time(row)]
         return any(map(self._is_total, above[-within:]))
 
-    def _is_long(self, row: Row) -> bool:
+    def _is_long(self, row: Row, factor: float = 1) -> bool:
         """A takt is at least as long as the longest operation."""
         time = self._time(row) or 0
         return all(
-            time >= (self._time(other) or 0) for other in self.content.rows if other.number < row.number
+            time >= factor * (self._time(other) or 0)
+            for other in self.content.rows
+            if other.number < row.number
         )
 
     def _opens(self, index: int) -> bool:

@@ -2,11 +2,17 @@
 
 from cpload.formats.tables import hints
 from cpload.formats.tables import vocabulary as known
-from cpload.formats.tables.cells.headers import header, is_known
+from cpload.formats.tables.cells.headers import header, is_known, is_letters
 from cpload.formats.tables.cells.sheet import Row, Sheet, shown
 from cpload.formats.tables.roles.choices import Choices
 from cpload.formats.tables.roles.content import WIDEST, Content, amount, has_amount, is_nothing
-from cpload.formats.tables.roles.header_row import HEADER_WITHIN, routing_roles, stack, table_under
+from cpload.formats.tables.roles.header_row import (
+    HEADER_WITHIN,
+    figures_beside,
+    routing_roles,
+    stack,
+    table_under,
+)
 from cpload.formats.tables.roles.link_columns import find_links, keys_of
 from cpload.formats.tables.roles.places import Places
 from cpload.formats.tables.roles.table import Table
@@ -39,9 +45,15 @@ def locate(sheet: Sheet) -> Table:
     rows, best, start = sheet.rows[: HEADER_WITHIN + 3], 0, -1
     run = 0  # rows of data so far
     for index, row in enumerate(rows[:HEADER_WITHIN]):
-        texts = [text for cell in row.cells[:WIDEST] if (text := shown(cell))]
-        words = [text for text in texts if amount(text) is None and not is_nothing(text)]
-        hinted = sum(map(is_known, words))
+        aside = figures_beside(sheet, index)
+        texts = [
+            text for c, cell in enumerate(row.cells[:WIDEST]) if (text := shown(cell)) and c not in aside
+        ]
+        words = [text for text in texts if amount(text) is None]
+        if len(words) < len(texts) or not all(map(str.isalpha, filter(is_nothing, words))):
+            words = [text for text in words if not is_nothing(text)]  # among words alone, "No" is a header
+        # Beside a number, H and J are operations, and neither hours nor the end of an arc.
+        hinted = sum(is_known(text) for text in words if len(words) == len(texts) or not is_letters(text))
         numbered = len(words) < len(texts) and not (len(words) > 1 and _counts_up(texts[len(words) :]))
         below = [_width(later) for later in rows[index + 1 : index + 4] if has_amount(later)]
         wider = all(len(texts) > _width(earlier) for earlier in rows[:index])
@@ -55,6 +67,8 @@ def locate(sheet: Sheet) -> Table:
     else:
         table = table_under(sheet, start, {})
         stack(table)
+        for column in figures_beside(sheet, start):  # so that their words suggest no role
+            table.headers[column] = table.untitled(column)
     if not sheet.separator or start < 0 or table.headers[0].text == "":
         _title_the_rest(table)
     return table
@@ -117,6 +131,8 @@ def _operation(table: Table, content: Content) -> int | None:
 def _suggests_time(table: Table, content: Content, column: int) -> bool:
     found = table.headers[column]
     if not content.is_numeric(column) or found.has(set(hints.NO_TIME) - {"min", "unit", "units"}):
+        return False
+    if is_letters(found.text) and content.is_ticked(column):  # H and S, along the edge of a matrix
         return False
     return bool(found.unit or found.clock) or found.mentions(hints.TIME) or content.is_timed(column)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from cpload.formats.tables import vocabulary as known
-from cpload.formats.tables.cells.headers import Header, header, is_known, key_of
+from cpload.formats.tables.cells.headers import Header, header, is_known, is_letters, key_of
 from cpload.formats.tables.cells.sheet import Cell, Figure, Row, Sheet, check_size, shown
 from cpload.formats.tables.roles.choices import Chosen
 from cpload.formats.tables.roles.table import Columns, Table
@@ -23,6 +23,9 @@ def find_table(sheet: Sheet, match: Callable[[list[Header]], Columns], *required
             break
         headers = [header(shown(cell)) for cell in row.cells[:1000]]
         columns = match(headers)
+        lettered = all(is_letters(headers[column].text) for some in columns.values() for column in some)
+        if lettered and any(map(_is_number, row.cells)):  # an operation S after O and P
+            continue
         if columns.keys() >= set(required) and (not best or len(columns) > len(best)):
             best, start = columns, index
     return table_under(sheet, start, best) if best else None
@@ -33,7 +36,22 @@ def table_under(sheet: Sheet, index: int, columns: Columns) -> Table:
     check_size(0, len(head.cells))
     titles = [shown(cell) for cell in head.cells]
     rows = [row for row in sheet.rows[index + 1 :] if not _repeats(row, titles)]
-    return Table(sheet, head, [*map(header, titles)], columns, rows)
+    table = Table(sheet, head, [*map(header, titles)], columns, rows)
+    for column in figures_beside(sheet, index):
+        table.drop(column)
+    return table
+
+
+def figures_beside(sheet: Sheet, index: int) -> range:
+    """The two columns of a short block such as "Demand 400" beside a header, past an empty column."""
+    head, below = sheet.rows[index], sheet.rows[index + 1 : index + 21]
+    last = len(head.cells) - 1
+    if last < 4 or not _is_number(head.at(last)) or _is_number(head.at(last - 1)):
+        return range(0)
+    cut_off = not any(shown(row.at(last - 2)) for row in (head, *below))
+    short = sum(bool(shown(row.at(last))) for row in below) * 2 < len(below)
+    worded = not any(map(_is_number, head.cells[:last])) and any(map(shown, head.cells[: last - 2]))
+    return range(last - 1, last + 1) if cut_off and short and worded else range(0)
 
 
 def likely_header(sheets: list[Sheet]) -> tuple[list[str], str]:

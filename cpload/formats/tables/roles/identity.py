@@ -48,7 +48,8 @@ def choose_operation(table: Table, content: Content, elsewhere: set[str]) -> Non
         return _number_rows(table)
     serial = next((c for c in table.unread()[:WIDEST] if content.counts(c) and not _is_time(table, c)), None)
     _find_part(table, content, key, serial)
-    if serial is not None and not content.is_numeric(key) and _repeats(table, key):
+    few = len(set(content.filled(key))) * 3 <= len(content.rows)  # as under "Op." for operators
+    if serial is not None and (few or not content.is_numeric(key)) and _repeats(table, key):
         table.notes.append(f"Some names repeat, so the operations go by {table.titles([serial])}.")
         table.promote(serial)
 
@@ -122,12 +123,14 @@ def check_part(table: Table, content: Content, *, listed: bool) -> None:
         return
     beside = part > key and not table.headers[part].has(("product", "model", "produkt", "urun"))
     scattered = len(set(values)) * 2 > len(values) and len(values) * 2 > rows
-    names, parts = content.names(key)[0], dict(zip(content.texts(key), content.texts(part), strict=True))
+    owners: list[str] = []
+    for text in content.texts(part):
+        owners.append(text or "".join(owners[-1:]))  # a blank continues the part above
+    names, parts = content.names(key)[0], dict(zip(content.texts(key), owners, strict=True))
     crossing = any(
         own and parts.get(name) not in (own, "", None)
-        for row in content.rows
+        for row, own in zip(content.rows, owners, strict=True)
         for column in table.under(*known.LINKS)
-        for own in [shown(row.at(part))]
         for name in names.maybe(row.at(column)) or ()
     )
     stepwise = table.headers[key].has(hints.STEPS) or len(values) < rows
@@ -138,7 +141,13 @@ def check_part(table: Table, content: Content, *, listed: bool) -> None:
     impossible = crossing or not content.texts(part)[0]
     if beside and (impossible or (scattered and stepwise and rows > 3)):
         note = f"{table.titles(c for _, c in skipped)} is ignored, as the component of each step."
-        undo = "" if impossible else f" If it names products, type {table.flag(('part', part))}"
+        volumes = {(own, table.text(row, "volume")) for row, own in zip(content.rows, owners, strict=True)}
+        stated = [own for own, volume in volumes if volume]
+        undo = (
+            ""
+            if impossible or len(set(stated)) < len(stated)
+            else f" If it names products, type {table.flag(('part', part))}"
+        )
         table.notes.append(note + undo)
         for _, column in skipped:
             table.give(column, "ignore")

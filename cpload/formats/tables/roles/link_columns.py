@@ -19,7 +19,10 @@ def keys_of(table: Table, content: Content) -> list[int]:
         None,
         *filter(content.is_grouped, table.unread()[:4]),
     ]
-    return [c for c in columns if any(content.is_distinct(c, group) for group in groups if group != c)]
+    keys = [c for c in columns if any(content.is_distinct(c, group) for group in groups if group != c)]
+    # A data frame is saved with an untitled index from 0, which yields to a numbering of the table's own.
+    indexed = keys[:2] == [0, 1] and table.headers[0] == table.untitled(0) and content.texts(0)[0] == "0"
+    return keys[1:] if indexed and content.counts(0) and content.counts(1) else keys
 
 
 def find_links(table: Table, content: Content) -> None:
@@ -33,13 +36,25 @@ def find_links(table: Table, content: Content) -> None:
         for column, refs in sorted(found.items(), key=lambda item: not _hinted(table, item[0])):
             _weigh(table, content, column, key, refs)
         if table.under(*LINKS):
-            return
+            return _tell(table)
     for column in free:  # row numbers, pairs, or a slip that reading them will point at
         found_header = table.headers[column]
         if (role := _hinted(table, column)) and found_header.resembles(hints.BEFORE + hints.AFTER):
             long = len(found_header.keys[0]) > 8 and not found_header.has(("previous", "following"))
             if long or (table.guessed and any(map(is_nothing, content.texts(column)))):
                 table.give(column, role)
+
+
+def _tell(table: Table) -> None:
+    """The columns of one role are turned round or skipped as one."""
+    for role, opposite, which in zip(LINKS, LINKS[::-1], ("earlier", "later"), strict=True):
+        if columns := [column for column in table.under(role) if not _hinted(table, column)]:
+            turned, skipped = (table.flag(*((it, c) for c in columns)) for it in (opposite, "ignore"))
+            verb, subject = ("name", "they are") if columns[1:] else ("names", "it is")
+            table.notes.append(
+                f"{table.titles(columns)} {verb} {which} operations, so {subject} read as {role}. "
+                f"Otherwise type {turned} or {skipped}"
+            )
 
 
 def clear_none_words(table: Table, content: Content) -> None:
@@ -78,6 +93,8 @@ def _weigh(table: Table, content: Content, column: int, key: int, refs: Referenc
     role = hinted or ("successors" if refs.later > refs.earlier else "predecessors")
     if not hinted and content.is_ticked(column) and refs.targets <= {"1"}:
         return
+    if not hinted and column < key and content.counts(column):  # an index from 0, beside names from 1
+        return
     if table.under(*LINKS) and (not one_way or table.headers[column].has(hints.NO_LINK)):
         return
     dense = refs.linked > max(1, refs.rows / 3)
@@ -92,12 +109,6 @@ def _weigh(table: Table, content: Content, column: int, key: int, refs: Referenc
         table.give(column, role)
         if key not in table.under("operation"):
             table.promote(key)
-        if not hinted:
-            opposite = next(link for link in LINKS if link != role)
-            table.notes.append(
-                f"{title} names {'later' if refs.later else 'earlier'} operations, so it is read as {role}. "
-                f"Otherwise type {table.flag((opposite, column))} or {table.flag(('ignore', column))}"
-            )
     elif refs.failed or refs.own:
         return
     elif dense and (table.guessed or not foreign):

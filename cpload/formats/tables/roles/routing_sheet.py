@@ -29,7 +29,8 @@ def find_routing(sheets: list[Sheet], choices: Choices, places: Places) -> Table
     if not tables:
         return _by_content(sheets, choices, places)
     best = max(_claim(table.sheet) for table in tables)
-    table = _only([table for table in tables if _claim(table.sheet) == best])
+    tables = [table for table in tables if _claim(table.sheet) == best]
+    table = _beyond_lists(tables, sheets, choices, places) or _only(tables)
     if table.sheet.name == "Assignment" and {sheet.name for sheet in sheets} >= _PLAN_SHEETS:
         raise InputError("this is a plan, not a scenario", "Name the scenario's file first.")
     for sheet in sheets if sheet_kind(table.sheet) != "routing" else ():
@@ -38,6 +39,32 @@ def find_routing(sheets: list[Sheet], choices: Choices, places: Places) -> Table
             flag = Choices().flag(("sheet", sheet.name))
             table.notes.append(f"Sheet {show(sheet.name)} is longer. If it is the routing, type {flag}")
     return table
+
+
+def _beyond_lists(tables: list[Table], sheets: list[Sheet], choices: Choices, places: Places) -> Table | None:
+    """A few names and times, as of shifts, yield to the one longer sheet that is more of a routing."""
+    lists = [table for table in tables if _is_mere_list(table)]
+    if not lists or choices.columns:
+        return None
+    longest = max(len(table.rows) for table in lists)
+    rivals = [table for table in tables if not _is_mere_list(table)]
+    if not rivals:
+        longer = (s for s in sheets if len(s.rows) > 2 * longest and not s.hidden and not sheet_kind(s))
+        guesses = (_guess(sheet, choices, places) for sheet in longer)
+        rivals = [
+            guess.table for guess in guesses if guess.table.under("time") and guess.table.under(*known.LINKS)
+        ]
+    if len(rivals) != 1 or len(rivals[0].rows) <= longest:
+        return None
+    name = lists[0].sheet.name
+    rivals[0].notes.append(f"If sheet {show(name)} is the routing, type {choices.flag(('sheet', name))}")
+    return rivals[0]
+
+
+def _is_mere_list(table: Table) -> bool:
+    named = any(table.headers[c].rank(known.OPERATION_IDS) is not None for c in table.under("operation"))
+    plain = table.columns.keys() == {"operation", "time"} and not sheet_kind(table.sheet)
+    return plain and not named and len(table.rows) < 5
 
 
 def _claim(sheet: Sheet) -> tuple[bool, bool, bool]:
