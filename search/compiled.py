@@ -13,8 +13,8 @@ from typing import Any, TypeVar, cast
 from search.board import Board, Engine
 
 ANNEALER, BEAM = "search.local.annealer", "search.stationwise.beam"
-PLANT_ANNEALER = "search.local.plant"
-PLAIN, FOR_PLANTS = (ANNEALER, BEAM), (PLANT_ANNEALER,)
+PLANT_ANNEALER, CREWS = "search.local.plant", "search.crews.beam"
+PLAIN, FOR_PLANTS = (ANNEALER, BEAM), (PLANT_ANNEALER, CREWS)
 NOTICE = "Compiling search kernels for this kind of line. This happens once, outside the time limit."
 
 Function = TypeVar("Function", bound=Callable[..., Any])

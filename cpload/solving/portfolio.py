@@ -25,6 +25,7 @@ FILL_OPERATIONS, FILL_STATIONS = 10_000, 150  # it gets as long again for so man
 
 BEAM_MOST_OPERATIONS = 2_000  # its dominance table and its states grow with the square
 LUMPY = 25  # operations a station, below which packing them is the hard part, and the beam pays
+VERY_LUMPY = 10  # and below which it leads even where the stations are unlike
 BEAM_ALONE = 0.05, 0.15  # share and seconds: enough for most easy proofs, before the annealer is loaded
 BEAM_TOOLED, BEAM_CLASSIC, BEAM_OTHERWISE = 0.2, 10, 1  # its time against the genetic algorithm's
 
@@ -124,7 +125,7 @@ class Portfolio:
         lumpy = instance.size <= min(LUMPY * instance.stations, BEAM_MOST_OPERATIONS)
         unlike = instance.work_varies or instance.unordered
         if lumpy and unlike and crews.SCOPE.suits(instance) and crews.fits(instance):
-            self._stage(*[self._crews()] * workers)
+            self._led_by(self._crews(), mostly=instance.size <= VERY_LUMPY * instance.stations)
         elif not genetic.SCOPE.suits(instance):  # its plans are then valid only by luck
             self._stage(partial(_cp_sat, workers=workers), self._evolution())
         elif not (lumpy and stationwise.SCOPE.suits(instance)):
@@ -132,14 +133,17 @@ class Portfolio:
         elif instance.tool_slots:  # the beam does not see which tools later stations will need
             self._beside_cp_sat(sharing((self._beam(), BEAM_TOOLED), (self._evolution(), 1)))
         else:
-            beam = self._beam()
-            self._stage(*[for_a_while(beam, *BEAM_ALONE)] * workers)
-            if instance.objective == "minimax" and not (
-                instance.total_slots or instance.caps
-            ):  # classic line balancing
-                self._stage(*[sharing((beam, BEAM_CLASSIC), (self._evolution(), 1))] * workers)
-            else:
-                self._beside_cp_sat(sharing((beam, BEAM_OTHERWISE), (self._evolution(), 1)))
+            classic = instance.objective == "minimax" and not (instance.total_slots or instance.caps)
+            self._led_by(self._beam(), mostly=classic)
+
+    def _led_by(self, beam: Engine, *, mostly: bool) -> None:
+        """A beam alone, then beside the genetic algorithm. Where it `mostly` wins, CP-SAT stays out."""
+        self._stage(*[for_a_while(beam, *BEAM_ALONE)] * self.workers)
+        if mostly:
+            search = sharing((beam, BEAM_CLASSIC), (self._evolution(), 1))
+            self._stage(in_turn(self.deferred, search), *[search] * (self.workers - 1))
+        else:
+            self._beside_cp_sat(sharing((beam, BEAM_OTHERWISE), (self._evolution(), 1)))
 
     def _beside_cp_sat(self, search: Engine) -> None:
         """Search on every core, but lend half of them to CP-SAT if the line is not settled at once."""
@@ -187,7 +191,7 @@ class Portfolio:
         return Beam(self.instance).run
 
     def _crews(self) -> Engine:
-        self._stage(compiled.loading(crews.KERNELS))
+        self._stage(compiled.loading(compiled.CREWS))
         if self.board.done:
             return in_turn()
         from search.crews.beam import Beam

@@ -17,7 +17,6 @@ SCOPE = Scope(
         capped("minimax"),
     ),
 )
-KERNELS = "search.crews.beam"
 
 MOST_STATIONS = 64  # a set of stations is one machine word
 MOST_OPERATIONS = 1_000  # ordering a station's choices takes time with the square

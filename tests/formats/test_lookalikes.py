@@ -48,7 +48,7 @@ def test_a_form_with_a_title_unused_rows_and_a_date(book, source):
 
 @pytest.mark.parametrize(
     ("width", "foot"),
-    [(3, [["Tahtiaika", 40]]), (2, [["Összesen", 116]]), (2, [["Összesen", 116], ["Ütem", 40]])],
+    [(2, [["Összesen", 116]]), (2, [["Összesen", 116], ["Ütem", 40]])],
 )
 def test_a_footer_in_an_unknown_language(save, source, width, foot):
     found = source(save(csv(*(row[:width] for row in [["op", "time", "after"], *ROWS]), *foot)))
@@ -56,7 +56,7 @@ def test_a_footer_in_an_unknown_language(save, source, width, foot):
     assert f"Taken as a footer: '{foot[0][0]}'" in " ".join(found.notes)
 
 
-@pytest.mark.parametrize("last", [["cure", 40, "label"], ["cure", 20], ["weld lid", 40], ['"""cure"""', 40]])
+@pytest.mark.parametrize("last", [["cure", 40, "label"], ["cure", 20], ["cure", 40], ['"""cure"""', 40]])
 def test_a_last_operation_stays_one(save, source, last):
     assert times(source(save(csv(["op", "time", "after"], *ROWS, last)))) == [*TIMES, last[1]]
 
@@ -97,13 +97,16 @@ def test_a_list_of_shifts_is_not_the_routing(book, source, head):
     )
 
 
-def test_times_that_share_nothing_are_no_products(save, source):
-    def table(others):
-        return save(csv(["op", "Time ennen", "Time jälkeen"], *zip(NAMES, TIMES, others, strict=True)))
+def test_times_under_unknown_names_are_products_with_a_flag_for_the_other_reading(save, source):
+    rows = zip(NAMES, TIMES, [20, 14, 30, 11, 19, 25], strict=True)
+    found = source(save(csv(["op", "Time kayak", "Time canoe"], *rows)))
+    assert [part.name for part in found.scenario.parts] == ["kayak", "canoe"]
+    assert "--columns" in " ".join(found.notes)
 
-    with pytest.raises(InputError, match="could each be the time"):
-        source(table([20, 14, 30, 11, 19, 25]))
-    assert len(source(table([12, 31, 30, 11, 19, 25])).scenario.parts) == 2
+
+def test_a_long_last_row_that_precedence_leaves_out_is_pointed_out(save, source):
+    found = source(save(csv(["op", "time", "after"], *ROWS, ["Tahtiaika", 40])))
+    assert "'Tahtiaika' on row 8 is read as an operation" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize("titles", ["RUESTZEIT_MIN;STUECKZEIT_MIN", "tiempo_preparacion;tiempo_ciclo_seg"])

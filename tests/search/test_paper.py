@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from cpload import Operation, Part, Scenario, Station, solve
+from cpload import Operation, Part, Recipe, Scenario, Station, generate, solve
 from cpload.solving.encode import Encoding
 from search import bounds, fill
 from search.board import Board
@@ -40,4 +40,12 @@ def test_exact_fill_meets_the_bound_on_many_sequences(objective):
     )
     for engine in (bounds.averages, fill.run):
         list(engine(board, rng))
+    assert board.cost == board.bound
+
+
+def test_exact_fill_levels_a_long_line_of_parts_that_take_unlike_slots_for_their_work():
+    line = generate(Recipe(machines=200, parts=160, operations=(20, 30))).scenario
+    board = Board(Encoding(line).instance, 600)
+    for engine in (bounds.averages, fill.run):
+        list(engine(board, Random(0)))
     assert board.cost == board.bound

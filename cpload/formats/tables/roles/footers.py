@@ -153,18 +153,14 @@ class Footers:
         return last and len(set(times)) >= FEW and math.isclose(sum(times), self._time(row) or -1)
 
     def _stands_apart(self, index: int) -> bool:
-        """Longer than any operation, worded like none, and cut off by precedence or by the only gap."""
+        """Longer than any operation, worded like none, and cut off by the only gap."""
         row, links = self.table.rows[index], self.table.under(*LINKS)
         if self.coded or not self._is_long(row, 1.1):
             return False
         above = [other for other in self.content.rows if other.number < row.number]
         worklike = {*hints.LAST_STEPS, *(word for other in above for word in words_of(self._name(other)))}
-        tied = (
-            self._name(other) in self.mentioned or not all(is_nothing(other.at(c)) for c in links)
-            for other in above
-        )
         gaps = [below for upper, below in pairwise(self.table.rows) if below.number > upper.number + 1]
-        cut_off = all(tied) or (gaps[:1] == [row] and len(self.table.rows) - index < 3)
+        cut_off = gaps[:1] == [row] and len(self.table.rows) - index < 3
         filled = any(shown(row.at(column)) for column in (*links, *self.usual))
         return len(above) >= FEW and not filled and cut_off and worklike.isdisjoint(words_of(self._name(row)))
 

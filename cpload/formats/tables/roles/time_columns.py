@@ -8,7 +8,6 @@ from cpload.formats.tables import vocabulary as known
 from cpload.formats.tables.cells.headers import header
 from cpload.formats.tables.cells.sheet import Sheet, shown
 from cpload.formats.tables.roles.content import Content, amount
-from cpload.formats.tables.roles.footers import label_of
 from cpload.formats.tables.roles.places import Places
 from cpload.formats.tables.roles.table import Table
 
@@ -93,7 +92,7 @@ def _interpret(table: Table, content: Content, columns: list[int], places: Place
     plain = all(words and not set(words) & set(known.KINDS_OF_TIME) for words in qualifiers)
     trials = all("".join(words).isdigit() for words in qualifiers)
     other = all(any(map(_is_no_product, words)) for words in qualifiers)
-    unlike = not coded and (_are_unlike(content, columns) or _share_nothing(table, content, columns))
+    unlike = not coded and _are_unlike(content, columns)
     if trials or not plain or "part" in table.columns or (not named and (other or unlike)):
         raise undecided(table, columns, places)
     others = ("one", "pieces", *(() if listed else _as_stations(table, columns, places)))
@@ -133,16 +132,6 @@ def _are_unlike(content: Content, columns: list[int]) -> bool:
         if len(pairs) > 3 and all(a < b for a, b in pairs) and sum(b - 2 * a for a, b in pairs) > 0:
             return True
     return False
-
-
-def _share_nothing(table: Table, content: Content, columns: list[int]) -> bool:
-    """Variants of a product have some times in common, skip some operations, or have names or volumes."""
-    names = (table.headers[column].product for column in columns)
-    volumes = any(label_of(row).casefold().rstrip(":") in known.ROLES["volume"] for row in table.rows)
-    rows = [[amount(row.at(column)) for column in columns] for row in content.rows]
-    if volumes or len(rows) < 5 or not all(map(all, rows)) or not all(map(str.islower, names)):
-        return False
-    return sum(len(set(times)) < len(times) for times in rows) * 5 < len(rows)
 
 
 def _spread_merged(table: Table) -> None:
