@@ -1,16 +1,19 @@
 """A Graphviz file, read through pydot, as a table of arcs."""
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pydot.dot_parser import GraphParser
 from pyparsing import ParseBaseException
 
 from cpload.base.errors import InputError
 from cpload.formats.files import unix_lines
 from cpload.formats.tables.cells.names import quote
 from cpload.formats.tables.cells.sheet import Row, Sheet
+
+with warnings.catch_warnings(action="ignore"):  # pyparsing warns of how pydot builds its grammar
+    from pydot.dot_parser import GraphParser
 
 _NODE = re.compile(r'"((?:[^"\\]|\\.)*)"|[^:]*', re.DOTALL)  # without its port
 _DEFAULTS = ("node", "edge", "graph")
