@@ -43,6 +43,7 @@ def run_lanes(board: Board, lanes: Sequence[Engine], rng: Random, tick: Callable
         thread.join(max(0.0, patience - time.monotonic()))
     if errors:
         raise errors[0]
+    tick()
 
 
 def in_background(

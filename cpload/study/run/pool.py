@@ -23,6 +23,7 @@ ENVIRONMENT = {
 START_SECONDS = 600.0  # to import, and to compile the kernels on a slow machine
 GRACE_SECONDS = 10.0  # past the time limit, before a run counts as hung
 GRACE_AN_OPERATION = 2e-4
+FEEDER_SECONDS = 1.0  # for a queue's thread to end: a silent exit, or a quick one
 
 
 class Pool:
@@ -30,6 +31,7 @@ class Pool:
 
     def __init__(self, size: int) -> None:
         _start_trackers()
+        self._others = set(threading.enumerate())
         self._lifeline, self._held = multiprocessing.Pipe(duplex=False)
         self._executors: dict[int, ProcessPoolExecutor] = {}
         self._free: queue.LifoQueue[int] = queue.LifoQueue()
@@ -58,6 +60,10 @@ class Pool:
         self._held.close()
         for place in list(self._executors):
             self._kill(place)
+        # These free loky's semaphores as they end. If Python's exit cuts that short, loky warns of a leak.
+        for thread in set(threading.enumerate()) - self._others:
+            if thread.name == "QueueFeederThread":
+                thread.join(FEEDER_SECONDS)
 
     def _executor(self, place: int) -> ProcessPoolExecutor:
         try:
