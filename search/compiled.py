@@ -15,7 +15,13 @@ from search.board import Board, Engine
 ANNEALER, BEAM = "search.local.annealer", "search.stationwise.beam"
 PLANT_ANNEALER, CREWS = "search.local.plant", "search.crews.beam"
 PLAIN, FOR_PLANTS = (ANNEALER, BEAM), (PLANT_ANNEALER, CREWS)
-NOTICE = "Compiling search kernels for this kind of line. This happens once, outside the time limit."
+TITLES = {
+    ANNEALER: "the annealer",
+    BEAM: "the beam search",
+    PLANT_ANNEALER: "the annealer for a real plant",
+    CREWS: "the beam search for unlike workers",
+}
+NOTICE = "Compiling {}. This happens once, outside the time limit."
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -145,7 +151,7 @@ def loading(module: str) -> Engine:
         thread.start()
         while thread.is_alive():
             if _compiling.is_set():
-                with board.pause(NOTICE):
+                with board.pause(NOTICE.format(TITLES[module])):
                     while thread.is_alive():
                         thread.join(0.02)
                         yield
