@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from random import Random
 
 from search.instance import Instance, Stations
-from search.scope import Scope
+from search.scope import BALANCES, Scope
 
 INFEASIBLE = 1 << 62
 """The bound that says there is no plan."""
+LAST_DIGITS = 1 / 20  # of a mean operation: a gap that only a lucky subset sum can close
 
 
 def strict() -> bool:
@@ -54,6 +55,13 @@ class Board:
         """No plan costs less than this."""
         bounds = self._bounds
         return bounds[-1][0] if bounds else None
+
+    @property
+    def at_last_digits(self) -> bool:
+        """Whether the plan is all but as level as the bound allows."""
+        instance = self.instance
+        grain = instance.total_work / instance.size * min(instance.weight) * LAST_DIGITS
+        return instance.objective in BALANCES and self.cost - (self.bound or 0) < grain
 
     @property
     def remaining(self) -> float:

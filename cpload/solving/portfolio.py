@@ -15,7 +15,7 @@ from search import bounds, compiled, crews, fill, genetic, paper, stationwise
 from search.board import INFEASIBLE, Board, Engine
 from search.homing import without_idle_moves
 from search.schedule import for_a_while, in_turn, run_lanes, sharing, with_a_break
-from search.scope import BALANCES, CAPS, COUNTS, Scope
+from search.scope import CAPS, COUNTS, Scope
 
 # Shares are of the time left. More for a cheap step settles more lines without a kernel, and delays the rest.
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
@@ -36,7 +36,6 @@ SAT_FIRST_CELLS, SAT_FIRST = 150, (0.3, 0.25)  # for a later goal it goes first:
 SAT_DELAY = 0.05, 1.0  # share and seconds of search before it: a better plan makes its model narrower
 SAT_SHARE, SAT_SHARE_ALONE = 0.9, 0.4  # of its cores' time, for proofs against plans; on a single core
 SAT_PATIENCE = 0.3  # the share after which it leaves the last digits to annealing, the likelier to close them
-LAST_DIGITS = 1 / 20  # of a mean operation: a gap that only a lucky subset sum can close
 
 ANY_PLAN_SHARE = 0.8  # for a first plan under a goal that counts: a plan at all, or time to lower the count
 OVERTIME = 0.2  # seconds past the limit, for undoing idle moves
@@ -156,15 +155,13 @@ class Portfolio:
 
     def _prover(self, board: Board, rng: Random, workers: int) -> Iterator[None]:
         """CP-SAT, for as long as it is likely to settle the open question."""
-        instance, patience = self.instance, (1 - SAT_PATIENCE) * board.remaining
-        grain = instance.total_work / instance.size * min(instance.weight) * LAST_DIGITS
+        patience = (1 - SAT_PATIENCE) * board.remaining
 
         def promising() -> bool:
             if board.best is None or self.cells <= SAT_TINY:
                 return self.cells <= SAT_LARGE
-            last_digits = instance.objective in BALANCES and board.cost - (board.bound or 0) < grain
             late = board.iterations is None and board.remaining < patience
-            return self.cells <= SAT_SMALL and not (last_digits and late)
+            return self.cells <= SAT_SMALL and not (board.at_last_digits and late)
 
         if promising():
             yield from takewhile(lambda _: promising(), _cp_sat(board, rng, workers))

@@ -1,6 +1,7 @@
 """The genetic loop: select, cross, anneal, replace. Every core breeds from one population."""
 
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
@@ -26,6 +27,8 @@ EARLY_GROWTH, LATE_GROWTH = 2, 20  # each adds one part in so many of all effort
 # Where in the cooling schedule a child starts. Earlier changes more, later keeps more of what it was given.
 HOTTEST, HOTTEST_UNTOOLED = -1.0, -0.1  # without shared tools there is little to pack
 REHEAT_PACKED, REHEAT_UNPACKED = (-0.4, 0.6), (-0.9, 0.1)  # by whether the mother's packing is worth keeping
+POLISHES = 2  # cool anneals of each best plan that lacks only the last digits: a quick end, or new ground
+POLISH_WARM, POLISH_FROM = 0.1, 0.5  # their spread and their start: freedom, or keeping what the plan has
 # Under a goal that counts. Pairs with _TIGHT are for lines on which hardly a plain move is valid.
 TIGHT = 0.03  # mean operations of slack on each station, below which mending is the hard part
 FIRST_KEEPING, REHEAT_KEEPING = 0.0, (-0.7, 0.3)  # where a child that keeps every limit starts: as above
@@ -65,6 +68,7 @@ class Evolution:
         self.toolbox.register("mate", operators.cross, board.instance)
         self.toolbox.register("mutate", operators.mutate)
         self._born = self._spent = 0
+        self._polished: Counter[int] = Counter()  # by the best plan's cost
         self._lock = threading.Lock()
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
@@ -102,6 +106,10 @@ class Evolution:
         hottest = HOTTEST if self.instance.tool_slots or self.instance.plant else HOTTEST_UNTOOLED
         if self._born == 1 and self.board.best and not self.instance.work_varies:
             return self._from_plan(self.board.best, Recipe(), 0.0)
+        board = self.board
+        if self.breed and board.best and board.at_last_digits and self._polished[board.cost] < POLISHES:
+            self._polished[board.cost] += 1
+            return self._from_plan(board.best, Recipe(warm=POLISH_WARM), POLISH_FROM)
         if self._from_scratch(rng):
             return self._new(hottest, rng)
         mother = self.toolbox.select(self.population, rng)
@@ -132,7 +140,8 @@ class Evolution:
         return child and child._replace(recipe=child.recipe._replace(mend_from=mend_from))
 
     def _from_scratch(self, rng: Random) -> bool:
-        return not (self.breed and self.population) or self._born <= FOUNDERS or rng.random() < IMMIGRANTS
+        founding = self._born - self._polished.total() <= FOUNDERS
+        return not (self.breed and self.population) or founding or rng.random() < IMMIGRANTS
 
     def _from_plan(self, plan: Stations, recipe: Recipe, progress: float) -> Child:
         order = self.instance.flow_order(plan) if self.free else None
