@@ -118,7 +118,8 @@ class _Search:
             if job.settings.iterations and self.tries[top] > 1:  # no stretch gets more than two tries
                 return
             self._step(self._midway(plan, other) if other and not self.tries[top] else top)
-            self.tries[top] += 1
+            lowest = min(self.goal.value(each) for each in self.front if LEVEL.value(each) <= top)
+            self.tries[top] += other is None or lowest == self.goal.value(plan)  # else what is left is new
 
     def tidy(self) -> None:
         """Give each plan the fewest of what is not traded."""
