@@ -145,7 +145,8 @@ def _load(scenario: Scenario, station: Station, visits: Visits) -> StationLoad:
     work, stays = _work(station, visits), {}
     if not scenario.rules.isdisjoint(("handling", "peak", "mixed")):
         stays = {
-            part.name: total([part.handling, *(_time(op, station) for op in some)]) for part, some in visits
+            part.name: total([part.handling, *(time_spent(op, station) for op in some)])
+            for part, some in visits
         }
     handling = total(part.volume * part.handling for part, _ in visits if part.handling)
     work += handling
@@ -157,7 +158,7 @@ def _load(scenario: Scenario, station: Station, visits: Visits) -> StationLoad:
     return replace(load, slots_used=shared + sum(operation.slots for operation in operations))
 
 
-def _time(operation: Operation, station: Station) -> Fraction:
+def time_spent(operation: Operation, station: Station) -> Fraction:
     """Where it has no time it breaks a rule, and counts for nothing."""
     time = operation.time_on(station) if operation.times else operation.time
     return ZERO if time is None else time
@@ -169,7 +170,7 @@ def _work(station: Station, visits: Visits) -> Fraction:
     for part, operations in visits:
         volume, per = part.volume.as_integer_ratio()
         for operation in operations:
-            top, bottom = _time(operation, station).as_integer_ratio()
+            top, bottom = time_spent(operation, station).as_integer_ratio()
             tops[bottom * per] = tops.get(bottom * per, 0) + top * volume
     return total(Fraction(top, bottom) for bottom, top in tops.items())
 
@@ -179,7 +180,7 @@ def _wear(scenario: Scenario, station: Station, visits: Visits) -> dict[str, Fra
     for part, operation in ((part, operation) for part, some in visits for operation in some):
         for name in operation.tools:
             if isinstance(tool := scenario.tools[name], Tool) and tool.life:
-                cutting = part.volume * operation.tool_times.get(name, _time(operation, station))
+                cutting = part.volume * operation.tool_times.get(name, time_spent(operation, station))
                 wear[name] = wear.get(name, 0) + cutting / (tool.life * station.machines)
     return wear
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from cpload.base.words import count
 from cpload.goals import GOALS
-from cpload.model.plan import Plan, StationLoad
+from cpload.model.plan import Plan, StationLoad, time_spent
 from cpload.model.scenario import Key, Operation, Part, Scenario
 from cpload.report import pace, products, summary, svg
 from cpload.report.page import Markup, caption, join, tag
@@ -97,8 +97,7 @@ def _blocks(line: Scenario, plan: Plan) -> tuple[list[list[Block]], str]:
         )
         return [[(None, "", name, float(work))] for name, work in sums], "all of a station's operations"
     work = {
-        (part.name, op.name): float(summary.time_on(op, line.stations[line.position[at]]))
-        * float(part.volume)
+        (part.name, op.name): float(time_spent(op, line.stations[line.position[at]])) * float(part.volume)
         for part, op in line.operations()
         if (at := plan.assignment.get((part.name, op.name))) is not None
     }

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from cpload.base.values import total
 from cpload.base.words import count
-from cpload.model.plan import Plan, StationLoad
+from cpload.model.plan import Plan, StationLoad, time_spent
 from cpload.model.scenario import Operation, Part, Scenario, Station
 from cpload.report import pace, summary, tooling
 from cpload.report.page import Markup, caption, filled_table, join, section, tag
@@ -104,7 +104,7 @@ def _amounts(time: Fraction, volume: Fraction) -> tuple[str, str, str]:
 
 def _step_list(station: Station, held: Step) -> Markup:
     handled = list({part.name: part for part, _ in held if part.handling}.values())
-    timed = [(summary.time_on(op, station), part) for part, op in held]
+    timed = [(time_spent(op, station), part) for part, op in held]
     timed += ((part.handling, part) for part in handled)
     amounts = (_amounts(time, part.volume) for time, part in timed)
     blanks, handling = [""] * len(handled), tag("i", "handling")
@@ -127,7 +127,7 @@ def _task_list(
     """A row for each task, then the handling and the sum, with the time for each product."""
     parts = [part for part in line.parts if part.name in load.stays]
     times: list[Mapping[str, Fraction]] = [
-        {part.name: summary.time_on(op, station) for part, op in step} for step in steps
+        {part.name: time_spent(op, station) for part, op in step} for step in steps
     ]
     sums: list[object] = [tag("i", "handling")] * any(part.handling for part in parts)
     times += [{part.name: part.handling for part in parts if part.handling}] * len(sums)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import zip_longest
 
 from cpload.formats.cells import guard
-from cpload.model.plan import Plan
+from cpload.model.plan import Plan, time_spent
 from cpload.model.scenario import Scenario
 from cpload.report import plant, products, summary, tooling
 from cpload.report.book import Book, Formula, Row, quoted
@@ -66,7 +66,7 @@ def _assignment(scenario: Scenario, plan: Plan) -> Iterator[Row]:
     for station, load in zip(scenario.stations, plan.stations, strict=True):
         for step, key in enumerate(load.operations, 1):
             part, op = known[key]
-            time = summary.time_on(op, station)
+            time = time_spent(op, station)
             amounts = map(_number, (time, part.volume, time * part.volume))
             yield *key, station.name, step, *amounts, ", ".join(op.tools), op.slots, op.description
 

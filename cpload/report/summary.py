@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from cpload.base.words import count
 from cpload.goals import GOALS
-from cpload.model.plan import ZERO, Plan, StationLoad
-from cpload.model.scenario import Key, Operation, Part, Scenario, Station
+from cpload.model.plan import Plan, StationLoad
+from cpload.model.scenario import Key, Operation, Part, Scenario
 from cpload.report.text import duration, number, percent
 from cpload.rules import RULES
 from cpload.solving.result import Move, Result, Standing
@@ -213,12 +213,6 @@ def overflow(scenario: Scenario, plan: Plan) -> str:
 
 def operations_by_key(scenario: Scenario) -> dict[Key, tuple[Part, Operation]]:
     return {(part.name, operation.name): (part, operation) for part, operation in scenario.operations()}
-
-
-def time_on(operation: Operation, station: Station) -> Fraction:
-    """Where it has no time it breaks a rule, and counts for nothing, as in the checker."""
-    time = operation.time_on(station) if operation.times else operation.time
-    return ZERO if time is None else time
 
 
 def step_count(scenario: Scenario, load: StationLoad) -> int:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from cpload.model.plan import Plan
+from cpload.model.plan import Plan, time_spent
 from cpload.model.scenario import Key, Scenario
 from cpload.report import summary
 from cpload.report.book import Cell, Formula
@@ -99,7 +99,7 @@ class Tracking:
     def _amounts(self) -> list[Fraction]:
         """Each operation's work on each kind of station."""
         kinds = [alike[0] for alike in self.line.kinds]
-        return [part.volume * summary.time_on(op, kind) for part, op in self.operations for kind in kinds]
+        return [part.volume * time_spent(op, kind) for part, op in self.operations for kind in kinds]
 
     def _unit(self) -> tuple[Fraction, int]:
         """The unit of work, and by how many a station's sum may be off."""
