@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import count as numbers
 from itertools import islice
 
-from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_STATIONS
 from cpload.model.plan import Assignment
 from cpload.model.scenario import Operation, Part, Scenario, Station
@@ -17,15 +16,6 @@ SCOPE = Scope(
     knows=("magazine", "utilization", "precedence", "permitted", "together", "apart", *PLANT),
 )
 """Under these rules a further station never hurts, and one for each operation is always enough."""
-
-
-def refuse_named_times(scenario: Scenario, need: str) -> None:
-    for part, operation in scenario.operations():
-        for name in filter(scenario.position.__contains__, operation.times):
-            place = f"part {show(part.name)}, operation {show(operation.name)}"
-            raise InputError(
-                f"{need}, and this has a time of its own on {show(name)}", "Give it one time.", place
-            )
 
 
 def extended(scenario: Scenario, more: int, like: Station) -> Scenario:

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from cpload.base.errors import InputError, show
+from cpload.base.errors import InputError
 from cpload.base.values import MAX_STATIONS
 from cpload.base.words import count as counted
+from cpload.model.identical import refuse_unlike_stations
 from cpload.model.plan import Assignment, Plan, check
 from cpload.model.scenario import Scenario
-from cpload.planning.lines import SCOPE, enough, extended, refuse_named_times, room, shortened
+from cpload.planning.lines import SCOPE, enough, extended, room, shortened
 from cpload.planning.session import Session
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
@@ -49,27 +50,15 @@ def size(scenario: Scenario, **options: Any) -> Result:
 
 def _longest(scenario: Scenario, start: Assignment | None) -> Scenario:
     """A line so long that if it has no plan, no line has: each operation could have a new station."""
-    first = scenario.stations[0]
-    for other in scenario.stations:
-        for what, differs, remedy in (
-            ("kind", other not in scenario.kinds[0], "Size a line of one kind of machine."),
-            ("magazine", other.slots != first.slots, "Give one magazine size for all, with --slots."),
-            (
-                "time",
-                scenario.available(other) != scenario.available(first),
-                "Give all the same period and machines.",
-            ),
-        ):
-            if differs:
-                problem = f"sizing needs identical stations, and {show(other.name)} has another {what}"
-                raise InputError(f"{problem} than {show(first.name)}", remedy)
-    refuse_named_times(scenario, "sizing needs identical stations")
+    refuse_unlike_stations(scenario)
     if not scenario.has_period and scenario.max_utilization is None:
         raise InputError(
             "sizing needs the time that a station has", "Give the period or cycle time, with --period."
         )
     more = min(enough(scenario, start), room(scenario))
-    return extended(scenario.replace(max_utilization=scenario.max_utilization or 1), more, first)
+    return extended(
+        scenario.replace(max_utilization=scenario.max_utilization or 1), more, scenario.stations[0]
+    )
 
 
 class _Sizing:

@@ -7,8 +7,8 @@ from itertools import chain, combinations, count, pairwise
 
 from cpload.base.errors import InputError, show
 from cpload.base.values import MAX_STATIONS
+from cpload.model.identical import refuse_named_times
 from cpload.model.scenario import Scenario, Station
-from cpload.planning.lines import refuse_named_times
 
 MAX_LISTED = 500  # splits of one row; 12 machines have at most 462
 

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from cpload.base.errors import InputError
 from cpload.base.values import round_up
 from cpload.base.words import count
 from cpload.goals import GOALS
+from cpload.model.identical import refuse_unlike_stations
 from cpload.model.plan import Plan, StationLoad
 from cpload.model.scenario import Scenario
 from cpload.report import pace, summary
@@ -47,10 +49,11 @@ def _overload(line: Scenario, plan: Plan) -> Verdict | None:
 
 
 def _can_be_sized(line: Scenario) -> bool:
-    """Whether the stations are identical, as `size` needs them."""
-    if len(line.kinds) > 1 or len({(s.slots, line.available(s)) for s in line.stations}) > 1:
+    try:
+        refuse_unlike_stations(line)
+    except InputError:
         return False
-    return not any(name in line.position for _, operation in line.operations() for name in operation.times)
+    return True
 
 
 def order(result: Result) -> str:
