@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from cpload.model.scenario import Operation, Part, Scenario, Station
     from cpload.planning import Explanation, Grouping, Tradeoff, explain, group, size, tradeoff
     from cpload.rules.magazine import Tool
+    from cpload.solving.genetics import Genetics
     from cpload.solving.result import Progress, Result
     from cpload.solving.solver import solve
     from cpload.study.comparison import Comparison, compare, repeat_study
@@ -26,6 +27,7 @@ __all__ = [
     "Comparison",
     "Explanation",
     "Generated",
+    "Genetics",
     "Grouping",
     "InputError",
     "Operation",
@@ -60,6 +62,7 @@ _HOMES = {
     "model.plan": ["Plan", "check"],
     "planning": ["Explanation", "Grouping", "Tradeoff", "explain", "group", "size", "tradeoff"],
     "rules.magazine": ["Tool"],
+    "solving.genetics": ["Genetics"],
     "solving.result": ["Progress", "Result"],
     "model.scenario": ["Operation", "Part", "Scenario", "Station"],
     "solving.solver": ["solve"],

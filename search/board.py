@@ -45,7 +45,9 @@ class Board:
         self.listener: Callable[[str, str], None] = lambda source, message: None
         self._bounds: list[tuple[int, str]] = []  # rising, each with its source
         self._excess = float("inf")
-        self._deadline = time.monotonic() + seconds
+        self._began = time.monotonic()
+        self._deadline = self._began + seconds
+        self._pauses: list[str] = []
         self._paused_at: float | None = None
         self._stopped = self._settled = False
         self._lock = threading.RLock()
@@ -57,11 +59,24 @@ class Board:
         return bounds[-1][0] if bounds else None
 
     @property
+    def prover(self) -> str:
+        """Of the bound."""
+        return self._bounds[-1][1] if self._bounds else ""
+
+    @property
     def at_last_digits(self) -> bool:
         """Whether the plan is all but as level as the bound allows."""
+        return self.within(LAST_DIGITS)
+
+    def within(self, operations: float) -> bool:
+        """Whether the plan's balance is nearer to the bound than so many mean operations."""
         instance = self.instance
-        grain = instance.total_work / instance.size * min(instance.weight) * LAST_DIGITS
+        grain = instance.total_work / instance.size * min(instance.weight) * operations
         return instance.objective in BALANCES and self.cost - (self.bound or 0) < grain
+
+    @property
+    def elapsed(self) -> float:
+        return (self._paused_at or time.monotonic()) - self._began - self.paused
 
     @property
     def remaining(self) -> float:
@@ -122,13 +137,19 @@ class Board:
     @contextmanager
     def pause(self, reason: str) -> Iterator[None]:
         """Stop the clock, and say why."""
-        self._paused_at = time.monotonic()
-        self.listener("setup", reason)
+        with self._lock:
+            if reason not in self._pauses:
+                self.listener("setup", reason)
+            self._pauses.append(reason)
+            self._paused_at = self._paused_at or time.monotonic()
         try:
             yield
         finally:
-            self.paused += time.monotonic() - self._paused_at
-            self._paused_at = None
+            with self._lock:
+                self._pauses.remove(reason)
+                if self._paused_at and not self._pauses:
+                    self.paused += time.monotonic() - self._paused_at
+                    self._paused_at = None
 
     def _changed(self, source: str) -> None:
         bound = self.bound

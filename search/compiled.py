@@ -1,33 +1,17 @@
-"""Load the numba kernels, or compile them once, in the background and off the solve's clock."""
+"""How numba is to compile and cache the kernels."""
 
-import importlib
 import pickle
-import threading
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from random import Random
 from typing import Any, TypeVar, cast
-
-from search.board import Board, Engine
-
-ANNEALER, BEAM = "search.local.annealer", "search.stationwise.beam"
-PLANT_ANNEALER, CREWS = "search.local.plant", "search.crews.beam"
-PLAIN, FOR_PLANTS = (ANNEALER, BEAM), (PLANT_ANNEALER, CREWS)
-TITLES = {
-    ANNEALER: "the annealer",
-    BEAM: "the beam search",
-    PLANT_ANNEALER: "the annealer for a real plant",
-    CREWS: "the beam search for unlike workers",
-}
-NOTICE = "Compiling {}. This happens once, outside the time limit."
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_loaded: set[str] = set()
-_compiling = threading.Event()
-_lock = threading.Lock()
+SHARED = Path(__file__).with_name("dice.py")  # the only steps that kernels call outside their own folders
+
+can_cache = True
 
 
 def _known(**options: bool) -> dict[str, Any]:
@@ -39,19 +23,21 @@ def _known(**options: bool) -> dict[str, Any]:
     return {}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **more: Any) -> Function:
     """Compile a function that Python calls. Kernels allocate nothing, so they count no references.
 
     Numba's cache misses edits to a callee in another file, so the name covers the kernel's whole folder.
     """
     import numba
 
-    sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+    global can_cache
+    sources = [SHARED, *sorted(Path(function.__code__.co_filename).parent.glob("*.py"))]
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):x}"
-    options = {"nogil": True, "error_model": "numpy", **_known(_nrt=False)}
+    options = {"nogil": True, "error_model": "numpy", **_known(_nrt=False), **more}
     try:
         compiled: Any = numba.njit(cache=True, **options)(function)
     except (RuntimeError, OSError):  # no folder is writable
+        can_cache = False
         return cast(Function, numba.njit(**options)(function))
     # Before it loads cached code, numba imports its whole compiler and SciPy, which takes longer than most
     # solves. Code that counts no references calls none of it, so skip that where this numba allows.
@@ -101,63 +87,18 @@ def _seal(packer: Any) -> None:
     packer.reduce, packer.rebuild = sealed, opened
 
 
-def step(function: Function) -> Function:
+def step(function: Function, **more: Any) -> Function:
     """Compile a function that only kernels call, into its caller."""
     import numba
 
     options = _known(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(error_model="numpy", **options, **more)(function))
 
 
-def warm_up(*modules: str) -> None:
-    """Load the kernels of these modules, and compile those that the cache lacks."""
-    with _lock:  # two threads that import numba at once can deadlock
-        from numba.core import event
-
-    class Watch(event.Listener):
-        def on_start(self, event: object) -> None:
-            if threading.current_thread() is thread:
-                _compiling.set()
-
-        def on_end(self, event: object) -> None:
-            pass
-
-    thread = threading.current_thread()
-    with _lock, event.install_listener("numba:compile", Watch()):
-        try:
-            for module in modules:
-                if module not in _loaded:
-                    importlib.import_module(module).warm_up()
-                    _loaded.add(module)
-        finally:
-            _compiling.clear()
+def vector_kernel(function: Function) -> Function:
+    """A kernel whose floats may be added up in any order. No proof may rest on it."""
+    return kernel(function, fastmath=True)
 
 
-def loading(module: str) -> Engine:
-    """An engine that ends when the module's kernels are ready."""
-
-    def run(board: Board, rng: Random) -> Iterator[None]:
-        if module in _loaded:
-            return
-        errors: list[Exception] = []
-
-        def load() -> None:
-            try:
-                warm_up(module)
-            except Exception as error:
-                errors.append(error)
-
-        thread = threading.Thread(target=load, name="cpload-compile")
-        thread.start()
-        while thread.is_alive():
-            if _compiling.is_set():
-                with board.pause(NOTICE.format(TITLES[module])):
-                    while thread.is_alive():
-                        thread.join(0.02)
-                        yield
-            thread.join(0.01)
-            yield
-        if errors:
-            raise errors[0]
-
-    return run
+def vector_step(function: Function) -> Function:
+    return step(function, fastmath=True)

@@ -19,6 +19,21 @@ def closure(links: Sequence[Sequence[int]], order: Sequence[int], first: int = 0
     return reached
 
 
+def reduced(before: Sequence[Sequence[int]], parts: Sequence[Sequence[int]]) -> list[list[int]]:
+    """Each operation's predecessors, less those that lie before another of them."""
+    direct = list(map(list, before))
+    for order in parts:
+        if len(order) <= MAX_CLOSURE:
+            first = min(order)
+            reached = closure(before, order, first)
+            for op in order:
+                implied = 0
+                for other in before[op]:
+                    implied |= reached[other] ^ 1 << other - first
+                direct[op] = [other for other in before[op] if not implied >> other - first & 1]
+    return direct
+
+
 def accumulate(
     amounts: Sequence[int], links: Sequence[Sequence[int]], parts: Sequence[Sequence[int]]
 ) -> list[int]:

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 BALANCES = ("maximin", "minimax", "range")
 COUNTS = ("visits", "tools", "moves")
+STATIONS = "stations"  # the goal of sizing: the length of the line in use
 PLANT = ("times", "handling", "life", "stock", "peak", "mixed", "order")  # rules
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from search.plant import Plant
-from search.scope import BALANCES
+from search.scope import BALANCES, STATIONS
 
 if TYPE_CHECKING:
     from search.instance import Instance, Stations
@@ -61,6 +61,8 @@ def cost(instance: Instance, goal: str, at: Stations, loads: Sequence[int]) -> i
         return sum(
             [instance.machines[station] for ops in instance.users for station in {at[op] for op in ops}]
         )
+    if goal == STATIONS:
+        return 1 + max(at)
     if goal == "moves":
         return instance.moves(at)
     levels = [load * weight for load, weight in zip(loads, instance.weight, strict=True)]

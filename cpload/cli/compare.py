@@ -16,7 +16,12 @@ BEST_KNOWN = "A CSV of file, best_known, and stations or cycle_time. Without FIL
 
 @click.command("compare")
 @click.argument("files", nargs=-1, metavar="FILE...")
-@click.option("--methods", required=True, metavar="A,B,...", help=f"Any of {', '.join(METHODS)}.")
+@click.option(
+    "--methods",
+    required=True,
+    metavar="A,B,...",
+    help=f"Any of {', '.join(METHODS)}, or ga with settings: ga:population=20.",
+)
 @click.option("--seeds", type=click.IntRange(1), default=1, metavar="N", help="Runs of a method on a line.")
 @click.option("--best-known", metavar="TABLE", help=BEST_KNOWN)
 @batch_options(time_limit=10)

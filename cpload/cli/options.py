@@ -64,11 +64,10 @@ ranking_options = stacked(
 search_options = stacked(
     click.option(
         "--method",
-        type=click.Choice(METHODS),
         default=Settings.method,
         show_default=True,
         metavar="NAME",
-        help=f"One of {', '.join(METHODS)}.",
+        help=f"One of {', '.join(METHODS)}. ga takes settings, as in ga:population=20:crossover=0.9.",
     ),
     click.option(
         "--time-limit",

@@ -7,15 +7,21 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import takewhile
 from random import Random
+from typing import TYPE_CHECKING
 
+from cpload.goals import GOALS
 from cpload.solving.encode import Encoding
+from cpload.solving.genetics import read_genetics
 from cpload.solving.lp import Relaxation
 from cpload.solving.settings import Settings, usable_cores
-from search import bounds, compiled, crews, fill, genetic, paper, stationwise
+from search import bounds, crews, fill, genetic, loading, paper, stationwise
 from search.board import INFEASIBLE, Board, Engine
 from search.homing import without_idle_moves
 from search.schedule import for_a_while, in_turn, run_lanes, sharing, with_a_break
 from search.scope import CAPS, COUNTS, Scope
+
+if TYPE_CHECKING:
+    from search.genetic.census import Census
 
 # Shares are of the time left. More for a cheap step settles more lines without a kernel, and delays the rest.
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
@@ -36,9 +42,14 @@ SAT_FIRST_CELLS, SAT_FIRST = 150, (0.3, 0.25)  # for a later goal it goes first:
 SAT_DELAY = 0.05, 1.0  # share and seconds of search before it: a better plan makes its model narrower
 SAT_SHARE, SAT_SHARE_ALONE = 0.9, 0.4  # of its cores' time, for proofs against plans; on a single core
 SAT_PATIENCE = 0.3  # the share after which it leaves the last digits to annealing, the likelier to close them
+SAT_MEANWHILE = 0.25, 2.0  # share and seconds, while kernels are compiled: no wait for them, or time for them
 
 ANY_PLAN_SHARE = 0.8  # for a first plan under a goal that counts: a plan at all, or time to lower the count
 OVERTIME = 0.2  # seconds past the limit, for undoing idle moves
+UNCOMPILED = (
+    "The search kernels are being compiled in the background, once, which takes about half a minute. "
+    "Until then the later goals get CP-SAT alone, so the same command may find a better plan afterwards."
+)
 UNSEEN = {
     "handling": "handling times",
     "life": "tool life",
@@ -56,9 +67,13 @@ class Portfolio:
         self.settings, self.deferred = settings, in_turn()
         self.method, self.workers = settings.method, settings.workers or usable_cores()
         self.rng, self.cells = Random(settings.seed), board.instance.size * board.instance.stations
+        self.annealer = loading.PLANT_ANNEALER if self.instance.plant else loading.ANNEALER
+        self.census: Census | None = None
+        self.incidental = self.bridged = False  # whether nobody asked for this goal, and CP-SAT has stood in
 
     def run(self, relaxation: Relaxation | None) -> None:
         """Without a relaxation the goal is a later one, and the board has the plan of those before."""
+        self.incidental = relaxation is None and not self.settings.chosen(self.encoding.scenario)
         self._search(relaxation.run if relaxation else in_turn(), later=relaxation is None)
         board = self.board
         if board.best and board.moves and (relaxation or self.instance.counts("moves")):
@@ -103,7 +118,7 @@ class Portfolio:
         """Under tight limits the search for balance is the surer way to a first plan."""
         board = self.board
         if self.method != "exact":
-            self._stage(self._loading())
+            self._load(self.annealer)
         if board.done:
             return
         side = Board(self.instance.toward("minimax", {}), ANY_PLAN_SHARE * board.remaining, board.iterations)
@@ -166,21 +181,42 @@ class Portfolio:
         if promising():
             yield from takewhile(lambda _: promising(), _cp_sat(board, rng, workers))
 
-    def _loading(self) -> Engine:
-        return compiled.loading(compiled.PLANT_ANNEALER if self.instance.plant else compiled.ANNEALER)
+    def _load(self, module: str) -> None:
+        """If the kernels must be compiled, CP-SAT may well settle a small line meanwhile."""
+        board = self.board
+        self._stage(loading.from_cache(module))
+        if loading.is_loaded(module) or board.done:
+            return
+        loading.begin(self.annealer)
+        bridge = self.method == "auto" and self.cells <= SAT_SMALL and board.iterations is None
+        if loading.begin(module) and bridge and not self.bridged:
+            self.bridged, cp_sat = True, partial(_cp_sat, workers=self.workers)
+            self._stage(cp_sat if self.incidental else for_a_while(cp_sat, *SAT_MEANWHILE))
+            if self.incidental and board.bound != board.cost:
+                board.note(UNCOMPILED)
+                board.settle()
+        self._stage(loading.ready(module))
 
     def _evolution(self) -> Engine:
         if self.instance.objective not in genetic.SCOPE.goals:
             return in_turn()
-        self._stage(self._loading())
+        self._load(self.annealer)
         if self.board.done:
             return in_turn()
         from search.genetic.evolution import Evolution
 
-        return Evolution(self.board, breed=self.method != "restarts").run
+        goal = GOALS[self.instance.objective]
+        evolution = Evolution(
+            self.board,
+            read_genetics(self.method),
+            lambda cost: float(self.encoding.value(cost, goal)),
+            breed=self.method != "restarts",
+        )
+        self.census = evolution.census
+        return evolution.run
 
     def _beam(self) -> Engine:
-        self._stage(compiled.loading(compiled.BEAM))
+        self._load(loading.BEAM)
         if self.board.done:
             return in_turn()
         from search.stationwise.beam import Beam
@@ -188,7 +224,7 @@ class Portfolio:
         return Beam(self.instance).run
 
     def _crews(self) -> Engine:
-        self._stage(compiled.loading(compiled.CREWS))
+        self._load(loading.CREWS)
         if self.board.done:
             return in_turn()
         from search.crews.beam import Beam

@@ -100,6 +100,7 @@ class Result:
     before: Plan | None = field(default=None, repr=False)  # the start plan, checked
     alternative: Alternative | None = field(default=None, repr=False)
     exact_bound: Fraction | None = field(default=None, repr=False)
+    logbook: Any = field(default=None, repr=False, compare=False)  # DEAP's, if its algorithm ran
 
     def __post_init__(self) -> None:
         """Where the order of the stations is free, the scenario and the plan list them in the plan's."""
@@ -146,6 +147,8 @@ class Result:
             "notes": list(self.notes),
             "interrupted": self.interrupted,
         }
+        if self.logbook and self.method != "auto":
+            content["generations"] = list(self.logbook)
         if self.nearest:
             broken = [asdict(violation) for violation in self.nearest.violations]
             content["nearest"] = {"valid": False, "violations": broken, **plan_to_dict(self.nearest)}

@@ -9,6 +9,7 @@ from cpload.base.errors import InputError, show, suggest
 from cpload.base.values import optional, whole
 from cpload.goals import read_allowance, read_ranking
 from cpload.model.scenario import Scenario
+from cpload.solving.genetics import Genetics, read_genetics
 
 METHODS = ("auto", "exact", "ga", "rules", "h1", "h2", "h3", "h4", "milp", "restarts")
 BASELINES = ("rules", "h1", "h2", "h3", "h4", "milp")  # they stop at the objective unless told otherwise
@@ -31,7 +32,9 @@ class Settings:
     within: Fraction | None = None
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
+        if isinstance(self.method, Genetics) or str(self.method).startswith("ga:"):
+            vars(self)["method"] = str(read_genetics(str(self.method)))
+        elif self.method not in METHODS:
             raise InputError(f"unknown method {show(self.method)}", suggest(self.method, METHODS))
         for what, number in (("the time limit", self.time_limit), ("the gap", self.gap)):
             if number is not None and not (isinstance(number, int | float) and 0 <= number < math.inf):

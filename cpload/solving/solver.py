@@ -9,6 +9,7 @@ from cpload.model.plan import Assignment, Plan
 from cpload.model.scenario import Scenario
 from cpload.solving.causes import plain_cause
 from cpload.solving.changes import changes_from
+from cpload.solving.genetics import Genetics
 from cpload.solving.lp import Relaxation
 from cpload.solving.ranking import later_goals, ranked
 from cpload.solving.result import Progress, Result
@@ -33,7 +34,7 @@ def solve(
     then: str | Sequence[str] | None = None,
     within: Number | None = None,
     max_utilization: Number | None = None,
-    method: str = "auto",
+    method: str | Genetics = "auto",
     time_limit: float | None = None,
     gap: float | None = None,
     iterations: int | None = None,
@@ -107,6 +108,7 @@ def pursue_objective(job: Job, yields: Callable[[Stage], bool], warm: Assignment
         lp_gap=stage.goal.gap(scenario, value, relaxation.value),
         trace=tuple(event for event in stage.events if not event.message),
         rules_value=None if at is None else as_float(stage.value(at, board.instance.score(at).cost)),
+        logbook=stage.logbook(),
         cause=cause,
         nearest=nearest if nearest and not nearest.valid else None,
         before=given or (job.check(_known(job)) if job.start is not None else None),

@@ -73,6 +73,7 @@ class Stage:
         self.enough = job.settings.gap or 0.0  # the gap at which to stop
         self.events: list[Progress] = []
         self._headway = (job.seconds, float("inf"))  # when the gap last shrank a good deal, and to what
+        self._portfolio: Portfolio | None = None
         self._checked = lru_cache(8)(self._valid_value)
         if self.encoding.error or self.encoding.relaxed or not instance.rules <= SCORED:
             self.board.accepts = lambda at: self._checked(tuple(at)) is not None
@@ -102,7 +103,8 @@ class Stage:
             if relaxation is None:  # even with no time left
                 list(bounds.averages(board, Random(0)))
             if board.bound != INFEASIBLE:
-                Portfolio(self.encoding, board, job.settings, tick).run(relaxation)
+                self._portfolio = Portfolio(self.encoding, board, job.settings, tick)
+                self._portfolio.run(relaxation)
             tick()
             if board.iterations and board.remaining <= 0:
                 board.note("The time limit came before the last iteration, so this run may not repeat.")
@@ -124,6 +126,10 @@ class Stage:
     @property
     def gap(self) -> float | None:
         return None if self.board.bound is None else self._gap_to(self.board.bound)
+
+    def logbook(self) -> object:
+        """The genetic algorithm's statistics, if it ran."""
+        return self._portfolio and self._portfolio.census and self._portfolio.census.logbook()
 
     def outcome(self, *proven: Fraction | None) -> tuple[Plan | None, Fraction | None]:
         """The best plan, checked, and the best of the bounds that hold."""

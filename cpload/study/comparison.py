@@ -12,6 +12,7 @@ from cpload.base.errors import InputError, show, suggest
 from cpload.base.values import Number, listed, repeated, whole
 from cpload.base.words import count
 from cpload.formats import Name, files
+from cpload.solving.genetics import Genetics
 from cpload.solving.settings import Settings
 from cpload.study.generate.generator import generate
 from cpload.study.generate.presets import preset
@@ -58,7 +59,7 @@ class Comparison:
 
 def compare(
     lines: Lines,
-    methods: Sequence[str],
+    methods: Sequence[str | Genetics],
     *,
     time_limit: float = 10.0,
     iterations: int | None = None,
@@ -86,15 +87,15 @@ def compare(
     workers, seeds = whole(workers, "workers", least=1), whole(seeds, "seeds", least=1)
     limits = Settings(time_limit=time_limit, iterations=iterations, seed=seed, workers=workers)
     limits = replace(limits, time_limit=float(time_limit))  # 3 and 3.0 give the same key
-    methods = [replace(limits, method=method).method for method in listed(methods, "methods")]
-    if not methods:
+    names = [replace(limits, method=method).method for method in listed(methods, "methods")]
+    if not names:
         raise InputError("there is no method to compare", "Name some, such as exact and ga.")
-    if twin := repeated(methods):
+    if twin := repeated(names):
         raise InputError(f"--methods lists {show(twin)} twice", "Remove one. For more runs, use --seeds.")
     if (jobs := None if jobs is None else whole(jobs, "jobs", least=1)) and scheduler is not None:
         raise InputError("--jobs is for this machine", "On a cluster, each Dask thread takes one run.")
     entries = list_entries(lines, os.fspath(best_known) if best_known else None)
-    if (total := len(entries) * len(methods) * seeds) > MAX_RUNS:
+    if (total := len(entries) * len(names) * seeds) > MAX_RUNS:
         raise InputError(f"{total:,} runs are above the limit of {MAX_RUNS:,}", "Use fewer --seeds.")
     inputs = [best_known, (reading or {}).get("precedence")]
     inputs += [entry.source for entry in entries if isinstance(entry.source, str)]
@@ -106,19 +107,19 @@ def compare(
     cases = [*{case.name: case for case in (load_case(e, reading or {}, goal) for e in entries)}.values()]
 
     # Line by line, so that a study that is cut short still has whole lines to compare.
-    order = product(cases, range(limits.seed, limits.seed + seeds), methods)
+    order = product(cases, range(limits.seed, limits.seed + seeds), names)
     planned = [case.job(replace(limits, seed=number, method=method)) for case, number, method in order]
     start = partial(dispatch.start, at_once=jobs, scheduler=scheduler)
     rows = Journal(journal) if journal else None
     runs = tuple(run_all(planned, start, rows, retry_failed, progress or (lambda step: None)))
 
-    outcomes, interrupted = gather(cases, methods, seeds, runs), len(runs) < len(planned)
-    pairs, warnings = duels(outcomes, methods), summary.warnings(outcomes)
-    verdict = summary.verdict(outcomes, methods, pairs) if outcomes else ""
+    outcomes, interrupted = gather(cases, names, seeds, runs), len(runs) < len(planned)
+    pairs, warnings = duels(outcomes, names), summary.warnings(outcomes)
+    verdict = summary.verdict(outcomes, names, pairs) if outcomes else ""
     lead = [_conditions(limits, seeds, interrupted), *warnings]
-    tables, details = summary.summary_tables(outcomes, methods, pairs), [*map(summary.line_table, outcomes)]
-    report = Report(f"Comparison of {', '.join(methods)}", lead, tables, details, verdict)
-    tallies = {method: tally(outcomes, method) for method in methods}
+    tables, details = summary.summary_tables(outcomes, names, pairs), [*map(summary.line_table, outcomes)]
+    report = Report(f"Comparison of {', '.join(names)}", lead, tables, details, verdict)
+    tallies = {method: tally(outcomes, method) for method in names}
     return Comparison(runs, tallies, tuple(pairs), verdict, tuple(warnings), interrupted, outcomes, report)
 
 

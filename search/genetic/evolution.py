@@ -2,7 +2,8 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import count
 from random import Random
 from typing import NamedTuple
 
@@ -11,7 +12,10 @@ from deap import base, tools
 
 from search.board import INFEASIBLE, Board
 from search.genetic import SCOPE, operators, orders
+from search.genetic.census import Census
 from search.genetic.individual import Individual
+from search.genetic.rates import Rates
+from search.genetic.scouts import Scouts
 from search.instance import Stations
 from search.local.annealer import Annealer
 from search.local.pricing import Recipe
@@ -19,8 +23,6 @@ from search.local.state import walk_from
 from search.scope import COUNTS
 from search.starts import first_guess, mended
 
-POPULATION, FOUNDERS = 5, 4  # members, and first children from scratch: diversity, or quick progress
-CROSSED, IMMIGRANTS = 0.65, 0.1  # shares of the children: new ground, or refining one parent
 TWIN = 0.2  # individuals closer than this compete with each other: diversity, or several tries at one idea
 FIRST_EFFORT, USUAL_EFFORT = 100, 500  # tries an operation: better children, or more of them
 EARLY_GROWTH, LATE_GROWTH = 2, 20  # each adds one part in so many of all effort so far: the same trade
@@ -29,6 +31,8 @@ HOTTEST, HOTTEST_UNTOOLED = -1.0, -0.1  # without shared tools there is little t
 REHEAT_PACKED, REHEAT_UNPACKED = (-0.4, 0.6), (-0.9, 0.1)  # by whether the mother's packing is worth keeping
 POLISHES = 2  # cool anneals of each best plan that lacks only the last digits: a quick end, or new ground
 POLISH_WARM, POLISH_FROM = 0.1, 0.5  # their spread and their start: freedom, or keeping what the plan has
+SCOUTED, SCOUTED_FROM = 2, -0.4  # of three children on a line that needs scouts, and where these start
+SCOUTED_EFFORT = 600  # tries an operation: a start that was dear is worth a full anneal
 # Under a goal that counts. Pairs with _TIGHT are for lines on which hardly a plain move is valid.
 TIGHT = 0.03  # mean operations of slack on each station, below which mending is the hard part
 FIRST_KEEPING, REHEAT_KEEPING = 0.0, (-0.7, 0.3)  # where a child that keeps every limit starts: as above
@@ -40,6 +44,7 @@ KEEPERS, KEEPERS_TIGHT = (
 MEND, MEND_TIGHT = (0.5, 0.8), (-0.4, 0.1)  # where the others mend the loads: time to mend, or for the count
 COUNTING_EFFORT, KEEPING_EFFORT = 1000, 250  # tries an operation, since one long anneal beats several short
 
+USUAL = Rates()
 ORDER_TRIES = 30  # to find an order in which precedence and permitted stations can be kept, for each child
 
 
@@ -55,19 +60,23 @@ class Child(NamedTuple):
 class Evolution:
     """With `breed` off, every child starts from scratch: the baseline that the algorithm must beat."""
 
-    def __init__(self, board: Board, *, breed: bool = True) -> None:
-        self.board, self.instance, self.breed = board, board.instance, breed
+    def __init__(
+        self, board: Board, rates: Rates = USUAL, value: Callable[[int], float] = float, *, breed: bool = True
+    ) -> None:
+        self.board, self.instance, self.rates, self.breed = board, board.instance, rates, breed
+        self.founders = max(1, rates.population - 1)  # first children, which are not bred
         self.annealer = Annealer(board, "ga" if breed else "restarts")
         self.free = "order" in board.instance.rules
         self.guess = first_guess(board.instance)
         self.population: list[Individual] = []
         self.fame = tools.HallOfFame(1, similar=lambda one, other: not one.distance(other))
-        self.logbook = tools.Logbook()
+        self.census = Census(rates.population, value)
         self.toolbox = base.Toolbox()
-        self.toolbox.register("select", operators.select)
+        self.toolbox.register("select", operators.select, tournament=rates.tournament)
         self.toolbox.register("mate", operators.cross, board.instance)
-        self.toolbox.register("mutate", operators.mutate)
+        self.toolbox.register("mutate", operators.mutate, chance=rates.mutation)
         self._born = self._spent = 0
+        self._scouted = False  # whether the first valid child came from a scout
         self._polished: Counter[int] = Counter()  # by the best plan's cost
         self._lock = threading.Lock()
 
@@ -76,16 +85,19 @@ class Evolution:
         if self.guess is None and not self.free:
             board.prove(INFEASIBLE, SCOPE)
             return
-        while not board.done:
+        scouts = Scouts(board, rng)
+        for turn in count():
+            if board.done or self._born == board.iterations:
+                return
+            start = (yield from scouts.find()) if scouts.needed and 0 < turn % 3 <= SCOUTED else None
             with self._lock:
                 if self._born == board.iterations:
                     return
                 self._adopt(board.best)
                 self._born += 1
-                conceived = (
-                    self._conceive_counting(rng) if self.instance.objective in COUNTS else self._conceive(rng)
-                )
-                effort = self._effort()
+                conceived, effort = self._child(start, rng), self._effort()
+            if start is not None and board.iterations is None:
+                effort = max(effort, SCOUTED_EFFORT * self.instance.size)
             if conceived is None:
                 yield
                 continue
@@ -94,10 +106,15 @@ class Evolution:
             yield from annealer.anneal(walk, conceived.recipe, conceived.progress, effort)
             child = Individual(annealer, walk, conceived.recipe)
             with self._lock:
+                first = not child.fitness.values[0] and (not self.fame or self.fame[0].fitness.values[0] > 0)
+                self._scouted |= first and start is not None
                 self._admit(child)
-                self.logbook.record(
-                    effort=effort, child=child.fitness.values, best=self.fame[0].fitness.values
-                )
+                self.census.count(self.population, board.elapsed)
+
+    def _child(self, scouted: Stations | None, rng: Random) -> Child | None:
+        if scouted is not None:
+            return Child(scouted, Recipe(), SCOUTED_FROM)
+        return self._conceive_counting(rng) if self.instance.objective in COUNTS else self._conceive(rng)
 
     def _annealer(self, order: list[int] | None) -> Annealer:
         return self.annealer if order is None else Annealer(self.board, self.annealer.source, order)
@@ -140,8 +157,10 @@ class Evolution:
         return child and child._replace(recipe=child.recipe._replace(mend_from=mend_from))
 
     def _from_scratch(self, rng: Random) -> bool:
-        founding = self._born - self._polished.total() <= FOUNDERS
-        return not (self.breed and self.population) or founding or rng.random() < IMMIGRANTS
+        if self.breed and self._scouted:  # so a child from scratch would get nowhere
+            return False
+        founding = self._born - self._polished.total() <= self.founders
+        return not (self.breed and self.population) or founding or rng.random() < self.rates.immigration
 
     def _from_plan(self, plan: Stations, recipe: Recipe, progress: float) -> Child:
         order = self.instance.flow_order(plan) if self.free else None
@@ -149,7 +168,7 @@ class Evolution:
 
     def _new(self, progress: float, rng: Random) -> Child | None:
         recipe = self.toolbox.mutate(None, rng)
-        if self.guess is not None and (not self.free or self._born <= FOUNDERS / 2):
+        if self.guess is not None and (not self.free or self._born <= self.founders / 2):
             return Child(
                 self.guess, recipe, progress, list(range(self.instance.stations)) if self.free else None
             )
@@ -162,7 +181,9 @@ class Evolution:
     def _bred(self, mother: Individual, progress: float, rng: Random) -> Child | None:
         """The mother's assignment, or a cross with another's."""
         father = self.toolbox.select(self.population, rng)
-        start = self.toolbox.mate(mother.at, father.at, rng) if rng.random() < CROSSED else mother.at
+        start = (
+            self.toolbox.mate(mother.at, father.at, rng) if rng.random() < self.rates.crossover else mother.at
+        )
         recipe = self.toolbox.mutate(mother.recipe, rng)
         if mother.order is None:
             return Child(start, recipe, progress)
@@ -196,6 +217,6 @@ class Evolution:
         self.fame.update([child])
         twin = min(self.population, key=child.distance, default=None)
         if twin is None or child.distance(twin) > TWIN:
-            self.population = tools.selBest([child, *self.population], POPULATION)
+            self.population = tools.selBest([child, *self.population], self.rates.population)
         elif child.fitness >= twin.fitness:
             self.population[self.population.index(twin)] = child

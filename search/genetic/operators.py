@@ -11,7 +11,6 @@ from search.instance import Instance
 from search.local.pricing import Recipe
 from search.starts import mended
 
-TOURNAMENT = 2  # members that compete to be a parent: quick progress, or diversity
 BY_PARTS = 0.3  # of the crossovers: mixing routes, or keeping whole magazines
 FATHERS_PARTS = (0.1, 0.5)  # his share of the parts: a child that is easy to mend, or a newer one
 SHORTEST_RUN, LONGEST_RUN = 2, 2 / 3  # his stations, as a number and as a share of the line: the same trade
@@ -21,9 +20,9 @@ HASTE = (0.4, 3.0)
 PATCHY, THRIFTS = 0.6, (0.0, 1.0, 2.0, 3.0)
 
 
-def select(population: Sequence[Individual], rng: Random) -> Individual:
+def select(population: Sequence[Individual], rng: Random, tournament: int) -> Individual:
     """The best of a few."""
-    return tools.selBest(rng.choices(population, k=TOURNAMENT), 1)[0]
+    return tools.selBest(rng.choices(population, k=tournament), 1)[0]
 
 
 def cross(instance: Instance, mother: np.ndarray, father: np.ndarray, rng: Random) -> np.ndarray:
@@ -68,11 +67,12 @@ def _aligned(at: np.ndarray, model: np.ndarray, stations: int) -> np.ndarray:
     return number[at]
 
 
-def mutate(recipe: Recipe | None, rng: Random) -> Recipe:
-    """Settings that made a good plan are handed down; each is drawn anew half of the time."""
+def mutate(recipe: Recipe | None, rng: Random, chance: float) -> Recipe:
+    """Settings that made a good plan are handed down; each has this chance to be drawn anew."""
     ranges = (LOOSE, WARM, PULL, SHARP, HASTE)
     loose, warm, pull, sharp, haste = (one * (end / one) ** rng.random() for one, end in ranges)
     fresh = Recipe(
         loose, warm, pull, sharp, patchy=rng.random() < PATCHY, thrift=rng.choice(THRIFTS), haste=haste
     )
-    return Recipe._make(map(rng.choice, zip(recipe or fresh, fresh, strict=True)))
+    pairs = zip(recipe or fresh, fresh, strict=True)
+    return Recipe._make(new if rng.random() < chance else old for old, new in pairs)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from search.arrays import signed, unsigned
-from search.compiled import kernel, step
+from search.compiled import step
 from search.local.moves import propose, random_below, random_bits
 from search.local.resplit import resplit
 from search.local.rig import Rig, beyond, meter, work_of
@@ -210,7 +210,7 @@ def _paid_back(line: Line, prices: Prices, walk: Walk, rig: Rig | None, mending:
     return paid
 
 
-@kernel
+@step
 def wander(line: Line, prices: Prices, walk: Walk, rig: Rig | None, tries: int) -> float:
     """Try so many moves at temperature 1. Returns the change in energy."""
     energy = 0.0

@@ -8,8 +8,9 @@ from tiny import plant_line, random_start, tiny_line
 from cpload import Operation, Part, Scenario, Station
 from cpload.goals import OBJECTIVES
 from cpload.solving.encode import Encoding
+from search.compiled import kernel
+from search.local import energy as kernels
 from search.local import state
-from search.local.energy import wander
 from search.local.rig import fitted, rig_of
 from search.starts import first_guess
 
@@ -59,6 +60,7 @@ def energy(instance, line, prices, at):
     return total + terms["any_move"] * moves + terms["extra_move"] * max(0, moves - max(0, line.max_moves))
 
 
+wander = kernel(kernels.wander.py_func)  # in the product it is only a step
 KINDS = [state.SHIFT, state.SWAP, state.TOOL_OUT, state.PIECE, state.PIECE_SWAP, state.RESPLIT]
 TRADES = [state.TRADED + kind for kind in (state.SHIFT, state.TOOL_OUT, state.PIECE, state.RESPLIT)]
 

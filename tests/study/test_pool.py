@@ -16,7 +16,7 @@ from cpload import Recipe, compare, generate, write_scenario
 from cpload.solving.settings import Settings
 from cpload.study.run import pool, worker
 from cpload.study.run.cases import Case
-from search import compiled
+from search import loading
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 
@@ -79,12 +79,12 @@ def test_getting_ready_does_not_count_towards_a_hang(monkeypatch):
 @pytest.mark.parametrize(("handling", "loaded"), [(0, False), (1, True)])
 def test_a_plant_has_its_kernels_before_the_clock_starts(monkeypatch, handling, loaded):
     asked = []
-    monkeypatch.setattr(compiled, "warm_up", lambda *modules: asked.extend(modules))
+    monkeypatch.setattr(loading, "warm_up", lambda *modules: asked.extend(modules))
     monkeypatch.setattr(worker, "answer", lambda *question: None)
     line = HARD.replace(parts=[replace(part, handling=handling) for part in HARD.parts])
     job = Case("a", line).job(Settings(method="ga"))
     worker.get_ready.__wrapped__("ga", job.sizing, job.plant)
-    assert (compiled.ANNEALER in asked, compiled.PLANT_ANNEALER in asked) == (True, loaded)
+    assert (loading.ANNEALER in asked, loading.PLANT_ANNEALER in asked) == (True, loaded)
 
 
 def test_no_worker_is_left_when_compare_returns():

@@ -46,9 +46,9 @@ def get_ready(method: str, sizing: bool, plant: bool) -> None:
     if method in ("auto", "exact", "milp"):
         packages.append("cpload.exact")
     if method not in WITHOUT_KERNELS:
-        from search import compiled
+        from search import loading
 
-        compiled.warm_up(*compiled.PLAIN, *compiled.FOR_PLANTS * plant)
+        loading.warm_up(*loading.PLAIN, *loading.FOR_PLANTS * plant)
         packages.append("search")
     for name in packages:
         for module in pkgutil.walk_packages(importlib.import_module(name).__path__, f"{name}."):

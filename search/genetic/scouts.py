@@ -1,0 +1,52 @@
+"""Starts for children on lines whose tools hardly fit, where an anneal from scratch gets nowhere."""
+
+from collections.abc import Generator, Iterator
+from itertools import islice
+from random import Random
+
+from search import kits, loading, magazines
+from search.board import Board
+
+Series = Iterator[list[int] | None]
+
+FAR = 1.0  # mean operations from the bound, beyond which the best plan's kits may be the wrong ones
+FIT_SLICES = 40  # of the search over magazines in one turn: time for it, or for annealing
+
+
+class Scouts:
+    """Of one core. Their kernels are loaded only if the first children leave the line unsolved."""
+
+    def __init__(self, board: Board, rng: Random) -> None:
+        self.board, self.rng, self.turn = board, rng, 0
+        self.drafts = self._drafts() if kits.pays(board.instance) else None
+        self.fits = self._fits() if magazines.pays(board.instance) else None
+
+    @property
+    def needed(self) -> bool:
+        if self.board.best is None:
+            return bool(self.drafts or self.fits)
+        return bool(self.drafts) and not self.board.within(FAR)
+
+    def find(self) -> Generator[None, None, list[int] | None]:
+        """The next start, or None if this turn found none."""
+        self.turn += 1
+        series: Series = self.drafts or iter(())
+        if self.fits and self.board.best is None and (self.turn % 2 or not self.drafts):
+            series = islice(self.fits, FIT_SLICES)
+        for start in series:
+            if start is not None or not self.needed:
+                return start
+            yield
+        return None
+
+    def _drafts(self) -> Series:
+        yield from loading.ready(loading.KITS)(self.board, self.rng)
+        from search.kits.drafts import Drafts
+
+        yield from Drafts(self.board.instance).series(self.rng)
+
+    def _fits(self) -> Series:
+        yield from loading.ready(loading.MAGAZINES)(self.board, self.rng)
+        from search.magazines.fits import series
+
+        yield from series(self.board.instance, self.rng)
