@@ -110,9 +110,13 @@ class Session:
             plans.setdefault("start", self.start)
         result = solve(scenario, settings=settings, progress=progress, **plans)
         if (uncharged := time.monotonic() - began - result.seconds) > 0.1:  # the one-off compile
-            self._began += uncharged
+            self.excuse(uncharged)
         self.interrupted |= result.interrupted
         return result
+
+    def excuse(self, seconds: float) -> None:
+        """Do not charge these to the time limit."""
+        self._began += seconds
 
     def hold_back(self, goals: Sequence[str]) -> None:
         """Keep time for later goals, if there are any."""

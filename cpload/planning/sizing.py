@@ -10,12 +10,15 @@ from cpload.model.identical import refuse_unlike_stations
 from cpload.model.plan import Assignment, Plan, check
 from cpload.model.scenario import Scenario
 from cpload.planning.lines import SCOPE, enough, extended, room, shortened
-from cpload.planning.session import Session
+from cpload.planning.session import FEW_OPERATIONS, Session
+from cpload.planning.shortening import shorten
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
 from cpload.solving.ranking import later_goals, standing, with_start
-from cpload.solving.result import Result
+from cpload.solving.result import Progress, Result
 from search import bounds
+from search.board import Board
+from search.scope import STATIONS, Scope
 from search.starts import first_fit
 
 LEAP_SHARE = 0.06  # of the time limit, for a probe that would save several stations at once
@@ -39,6 +42,7 @@ def size(scenario: Scenario, **options: Any) -> Result:
     session.hold_back(goals)
     with session.step("the search for fewer stations"):
         sizing.begin()
+        sizing.count_directly()
         sizing.try_own_length()
         sizing.shorten()
     with session.step("the levelling"):
@@ -73,6 +77,7 @@ class _Sizing:
         self.best: tuple[Scenario, Plan] | None = None
         self.failure = session.blank(longest)
         self.ranked: Result | None = None
+        self.encoding: Encoding | None = None
         moves = session.settings.max_moves
         self.proviso = "" if moves is None else f" with at most {counted(moves, 'move')}"
 
@@ -89,7 +94,7 @@ class _Sizing:
         if self.provable and (cause := plain_cause(self.longest)):
             self.bound, self.failure = self.count, replace(self.failure, cause=cause)
             return
-        encoding = Encoding(self.longest)
+        encoding = self.encoding = Encoding(self.longest)
         instance, start = encoding.instance, self.session.start
         self.bound = max(self.bound, bounds.fewest_stations(instance))
         if start is not None and all(start.get(key) in self.position for key in encoding.index):
@@ -107,6 +112,42 @@ class _Sizing:
                 break
             self.bound += 1
         self._report("bounds")
+
+    def count_directly(self) -> None:
+        """Where that pays, and no start plan or pin gives the stations names of their own."""
+        session, encoding, settings = self.session, self.encoding, self.session.settings
+        if not (encoding and self.best and self.provable) or self.bound >= self.count or self._close_enough():
+            return
+        if settings.method != "auto" or session.start is not None or encoding.instance.restricted:
+            return
+        if self.longest.operation_count <= FEW_OPERATIONS:
+            return
+        line = encoding.instance.of_stations(list(range(self.count))).toward(STATIONS, {})
+        board = Board(line, self.spare, settings.iterations)
+        board.offer(encoding.at(self.best[1].assignment), "start")
+        board.prove(self.bound, Scope("bounds", [STATIONS], line.rules))
+        board.satisfied = lambda bound: board.cost - bound <= (settings.gap or 0) * board.cost
+        events: list[tuple[str, str]] = []
+        board.listener = lambda *event: events.append(event)
+
+        def take_note() -> None:
+            sources = [*events]
+            del events[: len(sources)]
+            for source, message in sources:
+                if message:
+                    session.listener(Progress(session.seconds, None, None, None, source, message))
+            if board.best and board.cost < self.count:
+                self._keep(encoding.assignment(board.best), board.source)
+            if self.bound < (board.bound or 0) <= self.count:
+                self.bound = board.bound or 0
+                self._report(board.prover)
+
+        try:
+            shorten(board, settings, take_note)
+        finally:
+            board.stop()
+            session.excuse(board.paused)
+            take_note()
 
     def try_own_length(self) -> None:
         """With tight magazines or pins, first fit is far off or fails, but the line as it is may do."""

@@ -21,14 +21,21 @@ LOYALTY = 2  # extra lots for the way that last found a plan: use it, or try the
 EXTRA_ROUNDS = 3  # under `iterations`, beyond one for each doubling of them: strength, or time
 
 
+def widest(instance: Instance) -> int:
+    return MAX_BYTES // ((instance.stations + SPARE_LAYERS) * (STATE_BYTES + instance.size // 8))
+
+
+def ways_of(instance: Instance) -> list[int]:
+    return [FORWARD] if instance.interchangeable else [FORWARD, BACKWARD, NARROWER_END]
+
+
 class Beam:
     """Every core takes the next width in turn, and bisects the gap with it."""
 
     def __init__(self, instance: Instance) -> None:
         self.lines = [line_of(instance, forward=forward) for forward in (True, False)]
         self.question = lru_cache(QUESTIONS)(partial(Question, instance))
-        self.widest = MAX_BYTES // ((instance.stations + SPARE_LAYERS) * (STATE_BYTES + instance.size // 8))
-        self.ways = [FORWARD] if instance.interchangeable else [FORWARD, BACKWARD, NARROWER_END]
+        self.widest, self.ways = widest(instance), ways_of(instance)
         self.winner = self.ways[-1]  # the way that last found a plan
         self._width, self._rounds = float(FIRST_WIDTH), 0
         self._lock = threading.Lock()
@@ -54,7 +61,7 @@ class Beam:
         question, outcome = self.question(cost), Outcome(None, proven=True)
         if not question.hopeless:
             way = rng.choice(self.ways + [self.winner] * LOYALTY)
-            sweep = Sweep(question, self.lines, width, rng).run(way)
+            sweep = Sweep(question, self.lines, width, question.tastes(rng)).run(way)
             try:
                 while cost < board.cost and (board.bound is None or board.bound <= cost):
                     yield next(sweep)
@@ -71,4 +78,5 @@ class Beam:
 
 def warm_up() -> None:
     beam = Beam(SMALLEST)
-    list(Sweep(beam.question(1), beam.lines, 1, Random(0)).run(FORWARD))
+    question = beam.question(1)
+    list(Sweep(question, beam.lines, 1, question.tastes(Random(0))).run(FORWARD))

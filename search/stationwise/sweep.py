@@ -1,13 +1,12 @@
 """One sweep: load the stations from the ends of the line inwards, keeping the best states each time."""
 
 from collections.abc import Generator, Iterator, Sequence
-from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from search.stationwise.loads import expand
-from search.stationwise.question import Question
+from search.stationwise.question import Question, Taste
 from search.stationwise.state import Layer, Line, empty_layer, scratch_for
 
 FORWARD, BACKWARD, NARROWER_END = range(3)  # the ways to sweep
@@ -29,9 +28,11 @@ class Outcome(NamedTuple):
 
 
 class Sweep:
-    def __init__(self, question: Question, lines: Sequence[Line], width: int, rng: Random) -> None:
+    def __init__(
+        self, question: Question, lines: Sequence[Line], width: int, tastes: Sequence[Taste]
+    ) -> None:
         self.question, self.instance, self.width = question, question.instance, width
-        self.lines, self.tastes = lines, question.tastes(rng)  # both by end
+        self.lines, self.tastes = lines, tastes  # both by end
         self.empty = range(self.instance.stations)
         self.whole = PROOF_WIDTHS * width + PROOF_STATES
         self.buffer = empty_layer(self.instance, self.whole + SPARE_STATES)
