@@ -86,6 +86,15 @@ def for_a_while(engine: Engine, share: float, most: float = math.inf) -> Engine:
     return run
 
 
+def until_a_plan(engine: Engine) -> Engine:
+    def run(board: Board, rng: Random) -> Iterator[None]:
+        steps = engine(board, rng)
+        while board.best is None and next(steps, steps) is not steps:
+            yield
+
+    return run
+
+
 def with_a_break(engine: Engine, after: tuple[float, float], other: Engine) -> Engine:
     """The engine for a while, then the other to its end, then the first again from where it was."""
 

@@ -17,7 +17,7 @@ from cpload.solving.settings import Settings, usable_cores
 from search import bounds, crews, fill, genetic, loading, paper, stationwise
 from search.board import INFEASIBLE, Board, Engine
 from search.homing import without_idle_moves
-from search.schedule import for_a_while, in_turn, run_lanes, sharing, with_a_break
+from search.schedule import for_a_while, in_turn, run_lanes, sharing, until_a_plan, with_a_break
 from search.scope import CAPS, COUNTS, Scope
 
 if TYPE_CHECKING:
@@ -34,6 +34,11 @@ LUMPY = 25  # operations a station, below which packing them is the hard part, a
 VERY_LUMPY = 10  # and below which it leads even where the stations are unlike
 BEAM_ALONE = 0.05, 0.15  # share and seconds: enough for most easy proofs, before the annealer is loaded
 BEAM_TOOLED, BEAM_CLASSIC, BEAM_OTHERWISE = 0.2, 10, 1  # its time against the genetic algorithm's
+WINDOWS_STATIONS, WINDOWS_BESIDE, WINDOWS_LEADING = 12, 0.2, 3  # from which they pay, and their time likewise
+CUTTING_DELAY, CUTTING_SHARE = (
+    (0.1, 1.0),
+    0.1,
+)  # share and seconds before the cutting-stock bound, and its share
 
 SAT_TINY = 400  # cells (operations x stations), up to which CP-SAT is worth a core to the end
 SAT_SMALL = 1_200  # up to which it often proves a plan optimal
@@ -136,28 +141,34 @@ class Portfolio:
 
     def _auto(self) -> None:
         instance, workers = self.instance, self.workers
-        lumpy = instance.size <= min(LUMPY * instance.stations, BEAM_MOST_OPERATIONS)
+        lumpy, short = instance.size <= LUMPY * instance.stations, instance.size <= BEAM_MOST_OPERATIONS
         unlike = instance.work_varies or instance.unordered
-        if lumpy and unlike and crews.SCOPE.suits(instance) and crews.fits(instance):
+        if lumpy and short and unlike and crews.SCOPE.suits(instance) and crews.fits(instance):
             self._led_by(self._crews(), mostly=instance.size <= VERY_LUMPY * instance.stations)
         elif not genetic.SCOPE.suits(instance):  # its plans are then valid only by luck
             self._stage(partial(_cp_sat, workers=workers), self._evolution())
         elif not (lumpy and stationwise.SCOPE.suits(instance)):
             self._beside_cp_sat(self._evolution())
+        elif not short:
+            self._beside_cp_sat(_with_windows(self._windows(), WINDOWS_LEADING, (self._evolution(), 1)))
         elif instance.tool_slots:  # the beam does not see which tools later stations will need
             self._beside_cp_sat(sharing((self._beam(), BEAM_TOOLED), (self._evolution(), 1)))
         else:
             classic = instance.objective == "minimax" and not (instance.total_slots or instance.caps)
-            self._led_by(self._beam(), mostly=classic)
+            self._led_by(self._beam(), self._windows(), mostly=classic)
 
-    def _led_by(self, beam: Engine, *, mostly: bool) -> None:
+    def _led_by(self, beam: Engine, windows: Engine | None = None, *, mostly: bool) -> None:
         """A beam alone, then beside the genetic algorithm. Where it `mostly` wins, CP-SAT stays out."""
         self._stage(*[for_a_while(beam, *BEAM_ALONE)] * self.workers)
+        share = BEAM_CLASSIC if mostly else BEAM_OTHERWISE
+        search = _with_windows(
+            windows or in_turn(), WINDOWS_BESIDE * share, (beam, share), (self._evolution(), 1)
+        )
         if mostly:
-            search = sharing((beam, BEAM_CLASSIC), (self._evolution(), 1))
-            self._stage(in_turn(self.deferred, search), *[search] * (self.workers - 1))
+            bounding = with_a_break(search, CUTTING_DELAY, for_a_while(_cutting_stock, CUTTING_SHARE))
+            self._stage(in_turn(self.deferred, bounding), *[search] * (self.workers - 1))
         else:
-            self._beside_cp_sat(sharing((beam, BEAM_OTHERWISE), (self._evolution(), 1)))
+            self._beside_cp_sat(search)
 
     def _beside_cp_sat(self, search: Engine) -> None:
         """Search on every core, but lend half of them to CP-SAT if the line is not settled at once."""
@@ -223,6 +234,16 @@ class Portfolio:
 
         return Beam(self.instance).run
 
+    def _windows(self) -> Engine:
+        if self.instance.stations < WINDOWS_STATIONS:
+            return in_turn()
+        self._load(loading.BEAM)
+        if self.board.done:
+            return in_turn()
+        from search.stationwise import repairs
+
+        return repairs.run
+
     def _crews(self) -> Engine:
         self._load(loading.CREWS)
         if self.board.done:
@@ -235,7 +256,18 @@ class Portfolio:
         run_lanes(self.board, lanes, self.rng, self.tick)
 
 
+def _with_windows(windows: Engine, share: float, *others: tuple[Engine, float]) -> Engine:
+    """Windows need a plan to work on."""
+    return in_turn(until_a_plan(sharing(*others)), sharing(*others, (windows, share)))
+
+
 def _cp_sat(board: Board, rng: Random, workers: int) -> Iterator[None]:
     from cpload.exact import ordered
 
     yield from ordered.run(board, rng, workers)
+
+
+def _cutting_stock(board: Board, rng: Random) -> Iterator[None]:
+    from search import cutting
+
+    yield from cutting.run(board, rng) if cutting.SCOPE.proves(board.instance) else ()
