@@ -1,6 +1,9 @@
 """What depends on where an operation runs, and with what: unlike times, handling, peak time, tool wear."""
 
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 NO_LIMIT = 1 << 60
 
@@ -29,3 +32,20 @@ class Plant:
     def of_stations(self, stations: list[int]) -> "Plant":
         peak = [self.peak[station] for station in stations] if self.peak else []
         return replace(self, kind=[self.kind[station] for station in stations], peak=peak)
+
+    def of_some(self, ops: list[int], tools: list[int], parts: list[int]) -> "Plant":
+        """For these operations, tools and parts alone, numbered in this order."""
+
+        def some(values: list[Item], places: list[int]) -> list[Item]:
+            return [values[place] for place in places] if values else []
+
+        return replace(
+            self,
+            work=[some(row, ops) for row in self.work],
+            cutting=[some(row, ops) for row in self.cutting],
+            stay=[some(row, ops) for row in self.stay],
+            handling=some(self.handling, parts),
+            stay_handling=some(self.stay_handling, parts),
+            life=some(self.life, tools),
+            stock=some(self.stock, tools),
+        )

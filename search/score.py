@@ -69,6 +69,10 @@ def cost(instance: Instance, goal: str, at: Stations, loads: Sequence[int]) -> i
     return (0 if goal == "maximin" else max(levels)) - (0 if goal == "minimax" else min(levels))
 
 
+def loads_of(instance: Instance, at: Stations) -> list[int]:
+    return [_load(instance, station, operations) for station, operations in enumerate(_held(instance, at))]
+
+
 def _load(instance: Instance, station: int, operations: list[int]) -> int:
     load = sum(map(instance.work_on(station).__getitem__, operations))
     if instance.plant and instance.plant.handling:

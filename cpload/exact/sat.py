@@ -26,7 +26,9 @@ MAX_PRESOLVED = 1 << 30  # with larger numbers, presolve gives false proofs; LNS
 MAX_UNPRESOLVED_WORKERS = 8  # without presolve, 10 or more are reported to give a false INFEASIBLE
 WORK_PER_ITERATION = 0.01  # work is CP-SAT's deterministic time, which is roughly seconds
 
-TOO_LARGE = "The line is too large for an exact model to fit in memory, so CP-SAT was skipped."
+TOO_LARGE = (
+    "The line is too large for one exact model to fit in memory, so CP-SAT can prove nothing about it."
+)
 OVERFLOW = "The numbers are too large for CP-SAT, so it was skipped."
 
 T = TypeVar("T")

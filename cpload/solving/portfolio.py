@@ -3,6 +3,7 @@
 Cheap methods come first, and nothing heavy is imported until they have left the line unsettled.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import takewhile
@@ -47,6 +48,7 @@ SAT_FIRST_CELLS, SAT_FIRST = 150, (0.3, 0.25)  # for a later goal it goes first:
 SAT_DELAY = 0.05, 1.0  # share and seconds of search before it: a better plan makes its model narrower
 SAT_SHARE, SAT_SHARE_ALONE = 0.9, 0.4  # of its cores' time, for proofs against plans; on a single core
 SAT_PATIENCE = 0.3  # the share after which it leaves the last digits to annealing, the likelier to close them
+SAT_AFTER_WINDOWS = 0.6, math.inf  # under `exact` on a single core: plans, or proofs
 SAT_MEANWHILE = 0.25, 2.0  # share and seconds, while kernels are compiled: no wait for them, or time for them
 
 ANY_PLAN_SHARE = 0.8  # for a first plan under a goal that counts: a plan at all, or time to lower the count
@@ -111,7 +113,7 @@ class Portfolio:
             if self.board.best is None and self.instance.objective in COUNTS:
                 self._any_plan()
             if self.method == "exact":
-                self._stage(partial(_cp_sat, workers=self.workers))
+                self._exact()
             elif self.method == "auto":
                 if later and self.cells <= SAT_FIRST_CELLS:
                     self._stage(for_a_while(partial(_cp_sat, workers=1), *SAT_FIRST))
@@ -138,6 +140,18 @@ class Portfolio:
                 board.offer(found, side.source)
         if side.bound == INFEASIBLE:  # which holds under any goal
             board.prove(INFEASIBLE, Scope("bounds", [self.instance.objective], self.instance.rules))
+
+    def _exact(self) -> None:
+        """On a large line the one model keeps half of the cores, if it fits, and windows get the others."""
+        if self.cells <= SAT_LARGE or self.instance.unordered or self.board.done:
+            self._stage(partial(_cp_sat, workers=self.workers))
+            return
+        from cpload.exact.windows import Windows
+
+        windows, provers = Windows(self.board).run, max(1, self.workers // 2)
+        whole = in_turn(partial(_cp_sat, workers=provers), windows)
+        lanes = [whole, *[windows] * (self.workers - provers)]
+        self._stage(*lanes if self.workers > 1 else [with_a_break(windows, SAT_AFTER_WINDOWS, whole)])
 
     def _auto(self) -> None:
         instance, workers = self.instance, self.workers
