@@ -16,11 +16,11 @@ CHOICE, MOST_CANDIDATES = 4, 600  # stations' worth of operations to choose from
 SHARING = 0.6  # the power of its users by which a tool's slots are divided: rare tools first, or all alike
 WORK, URGENCY = 0.6, 0.15  # beside awkwardness: level loads and an even front, or an easier rest
 DIGITS = 100
+ENOUGH, AT_MOST = 0.04, 1.0  # CP-SAT's work on a load; the second only if the first yields none
 
 # This model's LP is nearly whole, so following it is many times quicker than any other search.
 BY_THE_LP = {
     "num_workers": 1,
-    "max_deterministic_time": 0.05,
     "relative_gap_limit": 0.005,
     "search_branching": "LP_SEARCH",
     "linearization_level": 2,
@@ -98,6 +98,9 @@ def _load(
     )
     model.minimize([(-1 - round(DIGITS * value), taken[op]) for op, value in zip(pool, worth, strict=True)])
     solutions: list[list[int]] = []
-    sat.finish(sat.solve(model, stop, BY_THE_LP, solutions.append))
-    yield
+    for limit in (ENOUGH, AT_MOST):
+        if not solutions and not stop():
+            limits = {"max_deterministic_time": limit, "stop_after_first_solution": limit == AT_MOST}
+            sat.finish(sat.solve(model, stop, BY_THE_LP | limits, solutions.append))
+        yield
     return {op for op in pool if solutions[-1][taken[op]]} if solutions else due

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from cpload.base.bulk import in_bulk
 from cpload.base.errors import InputError
 from cpload.base.values import Number
 from cpload.formats import content, files
@@ -49,6 +50,7 @@ def read_scenario(
     return read_source(path, **line, **plant, **tables).scenario
 
 
+@in_bulk()
 def read_source(path: Name, **options: Any) -> Source:
     """As read_scenario, with notes on how the file was read, and today's plan if it holds one."""
     tables = {key: options.pop(key, None) for key in ("columns", "precedence", "unordered")}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 
+from cpload.base.bulk import in_bulk
 from cpload.base.errors import show, suggest
 from cpload.base.values import total
 from cpload.goals import GOALS, OBJECTIVES
@@ -92,6 +93,7 @@ class Places(dict[str, int]):
         return f"{show(operation)} on {show(self.station(operation))}"
 
 
+@in_bulk()
 def check(scenario: Scenario, assignment: Assignment) -> Plan:
     """Score {(part, operation): station} with exact arithmetic, and list every rule that it breaks."""
     position = scenario.position

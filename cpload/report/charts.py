@@ -13,6 +13,7 @@ from cpload.solving.result import Result
 
 MOST_PARTS = 200
 MOST_POINTS = 300
+SLIVER = 1.5  # pixels: narrower tools are drawn as one block
 ROWS_A_PAGE = 34
 
 
@@ -38,6 +39,9 @@ def magazines(scenario: Scenario, plan: Plan) -> Markup | None:
                 (tooling.named(load, tool), tooling.slots(scenario, load, tool), fills[tool])
                 for tool in load.tools
             ]
+            if len(slivers := [size for _, size, _ in items if size * scale < SLIVER]) > 1:
+                items = [item for item in items if item[1] * scale >= SLIVER]
+                items.append((count(len(slivers), "narrow tool"), sum(slivers), SOFT))
             items.append(("private tooling", tooling.private_slots(scenario, load), GREY))
             for name, size, fill in (item for item in items if item[1]):
                 marks.append(

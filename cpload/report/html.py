@@ -3,6 +3,7 @@
 import html
 from collections.abc import Iterator, Sequence
 
+from cpload.base.bulk import in_bulk
 from cpload.model.plan import Plan
 from cpload.model.scenario import Scenario
 from cpload.report import charts, loads, plant, products, setup, summary, tooling
@@ -14,6 +15,7 @@ from cpload.solving.result import Result
 FRAME_HEIGHT = 1020  # pixels
 
 
+@in_bulk()
 def dumps_html(
     result: Result, reading: Sequence[str] = (), addendum: summary.Addendum = summary.NO_ADDENDUM
 ) -> str:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from cpload.base.bulk import in_bulk
 from cpload.base.values import total
 from cpload.goals import GOALS
 from cpload.goals.goal import Goal
@@ -30,6 +31,7 @@ class Encoding:
     valid in the instance too, and every bound is weakened by it on the way back.
     """
 
+    @in_bulk()
     def __init__(
         self, scenario: Scenario, start: Assignment | None = None, max_moves: int | None = None
     ) -> None:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # Shares are of the time left. More for a cheap step settles more lines without a kernel, and delays the rest.
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
+RULES_SECONDS = 1.5  # at most under `auto`, however long the limit
 BLIND_SHARE = 0.02  # for the paper's rules on a real plant, most of which they do not see
 FILL_SECONDS = 0.15  # then kernels are the quicker way
 FILL_OPERATIONS, FILL_STATIONS = 10_000, 150  # it gets as long again for so many of either
@@ -102,7 +103,10 @@ class Portfolio:
         else:
             if self.method == "auto" and self.instance.plant and self.cells > SAT_SMALL:
                 lp, self.deferred = in_turn(), lp  # here it has no shortcut, so let the search begin
-            rules = for_a_while(paper.best_strategy, CHEAP_SHARE if not self.instance.plant else BLIND_SHARE)
+            share = BLIND_SHARE if self.instance.plant else CHEAP_SHARE
+            rules = for_a_while(
+                paper.best_strategy, share, RULES_SECONDS if self.method == "auto" else math.inf
+            )
             cheap = [rules] * (not later) + [lp, bounds.averages]
             # Exact fill would pay no heed to a start plan.
             if self.method == "auto" and fill.SCOPE.suits(self.instance) and not any(self.instance.homes):

@@ -25,6 +25,7 @@ from search.starts import first_guess, mended
 
 TWIN = 0.2  # individuals closer than this compete with each other: diversity, or several tries at one idea
 FIRST_EFFORT, USUAL_EFFORT = 100, 500  # tries an operation: better children, or more of them
+FIRST_TRIES = 1_500_000  # in all, at most: with very many operations a station, levelling is easy
 EARLY_GROWTH, LATE_GROWTH = 2, 20  # each adds one part in so many of all effort so far: the same trade
 # Where in the cooling schedule a child starts. Earlier changes more, later keeps more of what it was given.
 HOTTEST, HOTTEST_UNTOOLED = -1.0, -0.1  # without shared tools there is little to pack
@@ -195,7 +196,9 @@ class Evolution:
         """Early children are quick, so that easy lines end early. Later ones get a share of all so far."""
         growth = self._spent // LATE_GROWTH if self.board.iterations is None else 0
         size = self.instance.size
-        effort = min(FIRST_EFFORT * size + self._spent // EARLY_GROWTH, USUAL_EFFORT * size + growth)
+        effort = min(
+            min(FIRST_EFFORT * size, FIRST_TRIES) + self._spent // EARLY_GROWTH, USUAL_EFFORT * size + growth
+        )
         if self.instance.objective in COUNTS and self.board.iterations is None:
             least = KEEPING_EFFORT * (self.instance.slack < TIGHT) if self._born == 1 else COUNTING_EFFORT
             effort = max(effort, least * size)
