@@ -1,10 +1,12 @@
 """Bounds on the goals that count: visits, copies of tools, and moves."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from search.instance import Instance
+
+MAX_GROUPS, MAX_SLOTS = 20_000, 1 << 14  # of parts that are tried together, and of tools: the bound, or speed
 
 
 def fewest_visits(instance: Instance) -> int:
@@ -17,14 +19,45 @@ def fewest_visits(instance: Instance) -> int:
         needed = 1 + max(bisect_left(loads, work), bisect_left(rooms, instance.need(operations)))
         visits += needed
         if needed == 1 and len(instance.routes) == len(instance.members):  # no part shares its work
-            whole.append(work)
-    whole.sort()
-    sums = [0, *accumulate(whole)]
-    split = 0
+            whole.append(operations)
+    works = sorted(sum(instance.work[op] for op in operations) for operations in whole)
+    sums = [0, *accumulate(works)]
+    split = len(whole) - _most_whole(instance, whole)
     for first in range(len(whole)):  # a station holds no more of these parts than it does of their smallest
         held = bisect_left(sums, sums[first] + loads[0] + 1) - 1 - first
         split = max(split, len(whole) - first - held * instance.stations)
     return max(visits + split, 1 + bisect_left(loads, instance.total_work), sum(map(bool, instance.min_load)))
+
+
+def _most_whole(instance: Instance, parts: list[list[int]]) -> int:
+    """Leave the few smallest parts aside. Each magazine holds only so many of the others at once."""
+    if not instance.tool_slots or len(parts) > MAX_GROUPS:
+        return len(parts)
+    firsts, parts = [0, *accumulate(instance.tool_slots)], sorted(parts, key=instance.need)
+    kits = [  # a bit for each slot
+        sum(
+            (1 << firsts[tool + 1]) - (1 << firsts[tool])
+            for tool in {t for op in ops for t in instance.tools[op]}
+        )
+        for ops in (parts if firsts[-1] <= MAX_SLOTS else ())
+    ]
+    own, work = (
+        [sum(amounts[op] for op in ops) for ops in parts] for amounts in (instance.slots, instance.work)
+    )
+    room, time, most, tries = max(instance.magazine), max(instance.max_load), len(parts), 0
+    least = [0]  # the fewest slots that so many of the parts from `first` on take
+    for first in reversed(range(len(kits))):
+        groups = [(1, first, kits[first], own[first], work[first])]
+        while groups:
+            size, last, kit, private, load = groups.pop()
+            if (tries := tries + 1) > MAX_GROUPS:
+                return most
+            if (slots := kit.bit_count() + private) <= room and load <= time:
+                least[size : size + 1] = [min([slots, *least[size : size + 1]])]
+                later = range(last + 1, len(parts))
+                groups += [(size + 1, p, kit | kits[p], private + own[p], load + work[p]) for p in later]
+        most = min(most, first + sum(bisect_right(least, slots) - 1 for slots in instance.magazine))
+    return most
 
 
 def fewest_tools(instance: Instance) -> int:

@@ -26,6 +26,7 @@ SEEDS, TRIES = (
 COLUMNS = 40  # the best of a round: fewer rounds, or a smaller LP
 MOST_COLUMNS = 1500  # beyond which the least promising half goes: the same trade
 WHIM = 0.6  # noise on the choice of the load to fix: varied dives, or likely ones
+LP_SECONDS = 2  # far more than an LP takes, unless GLOP cycles
 SLICES_AN_ITERATION = 5
 
 
@@ -71,7 +72,7 @@ class _Master:
         if len(self.loads) > MOST_COLUMNS:
             kept = np.argsort(-(self.loads @ self.prices), kind="stable")[: MOST_COLUMNS // 2]
             self._rebuild(np.concatenate([np.eye(len(self.open), dtype=np.bool_), self.loads[kept]]))
-        self.solver.SetTimeLimit(max(1, int(1000 * min(self.board.remaining, 3600))))
+        self.solver.SetTimeLimit(max(1, int(1000 * min(self.board.remaining, LP_SECONDS))))
         if self.solver.Solve() != self.solver.OPTIMAL:
             return False
         answer = linear_solver_pb2.MPSolutionResponse()
