@@ -101,7 +101,7 @@ def test_without_a_plan_there_is_still_json_but_no_table(options, status, code):
         (["line.toml", "--start", "plan.csv", "--out", "./plan.csv"], "never overwritten"),
         (["plan.csv", "--out", "plan.csv"], "never overwritten"),
         (["line.toml", "--time-limit", "nan"], "time limit"),
-        (["line.toml", "--method", "magic"], "--method"),
+        (["line.toml", "--method", "magic"], "unknown method"),
     ],
 )
 def test_bad_input_is_refused_before_the_solve(arguments, message, monkeypatch):

@@ -2,11 +2,12 @@ from itertools import combinations
 from random import Random
 
 import pytest
-from tiny import optimum, tiny_line
+from tiny import optimum, tiny_line, valid_plans
 
+from cpload import Operation, Part, Scenario, Station
 from cpload.goals import OBJECTIVES
 from cpload.solving.encode import Encoding
-from search import bounds, packing
+from search import bounds, counts, cutting, packing
 from search.board import INFEASIBLE, Board
 
 
@@ -42,3 +43,44 @@ def test_whatever_fits_a_station_still_fits_when_resized():
 
 def test_resizing_sees_that_three_do_not_fit():
     assert packing.stations_needed([34] * 10, 100) == 5
+
+
+def test_the_cutting_stock_bound_never_passes_the_optimum():
+    gains = 0
+    for seed in range(150):
+        line = tiny_line(seed, "minimax", plain=seed % 2 == 0, most_stations=4, most_operations=6)
+        encoding = Encoding(line)
+        best = min(valid_plans(line), key=lambda plan: plan.value, default=None)
+        if best is not None:
+            board = Board(encoding.instance, 60)
+            list(bounds.averages(board, Random(0)))
+            board.offer(encoding.at(best.assignment), "start")
+            before = board.bound
+            list(cutting.run(board, Random(0)))  # a false bound raises
+            gains += before < board.bound <= board.cost
+    assert gains > 10
+
+
+def test_parts_whose_tools_cannot_share_a_magazine_raise_the_bound_on_visits():
+    gains = 0
+    for seed in range(150):
+        rng, tools = Random(seed), {f"T{t}": 1 + t % 2 for t in range(6)}
+        parts = [
+            Part(
+                f"P{p}",
+                [
+                    Operation(
+                        f"o{j}", 1, tools=[rng.choice([*tools])], slots=int(rng.random() < 0.1), after=[]
+                    )
+                    for j in range(2)
+                ],
+            )
+            for p in range(4)
+        ]
+        stations = [Station(f"M{k}", rng.randint(3, 5)) for k in range(2)]
+        line = Scenario(stations, parts, tools=tools, period=100, objective="visits")
+        if (best := optimum(line)) is not None:
+            bound = counts.fewest_visits(Encoding(line).instance)
+            assert bound <= best, seed
+            gains += bound > len(parts)
+    assert gains > 5

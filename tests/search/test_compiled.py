@@ -28,18 +28,20 @@ def run(values):
     return first(values[1:])
 
 def warm_up():
-    global value, noticed
-    value, noticed = run(np.arange(3)), compiled._compiling.is_set()
+    global value
+    value = run(np.arange(3))
 """
 PROGRAM = """
 import json, sys
-from search import compiled
+from search import compiled, loading
 {}
-compiled.warm_up("caller")
+sys.executable = sys.argv[1]
+loading.warm_up("caller")
 import caller
 print(json.dumps(dict(
     value=caller.value,
-    compiled=caller.noticed,
+    compiled=not caller.run.stats.cache_hits,
+    elsewhere=bool(loading._compilers),
     started_up="numba.np.linalg" in sys.modules,
     options=[caller.run.targetoptions, caller.first.targetoptions],
 ), default=str))
@@ -62,8 +64,8 @@ def launch(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     paths = {"PYTHONPATH": str(Path(search.__file__).parents[1]), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
 
-    def run(change=""):
-        command = [sys.executable, "-B", "-c", PROGRAM.format(change)]
+    def run(change="", python=""):
+        command = [sys.executable, "-B", "-c", PROGRAM.format(change), python]
         return json.loads(subprocess.check_output(command, cwd=tmp_path, env=os.environ | paths))
 
     return run
@@ -76,6 +78,17 @@ def test_numba_takes_the_undocumented_options_and_skips_its_start_up(launch):
     assert {"_nrt", "forceinline", "no_cpython_wrapper", "no_cfunc_wrapper"} <= of_step.keys()
     assert (cold["value"], cold["compiled"], cold["started_up"]) == (2, True, True)
     assert (warm["value"], warm["compiled"], warm["started_up"]) == (2, False, False)
+
+
+def test_the_compile_happens_in_another_process_and_only_once(launch):
+    cold, warm = launch(python=sys.executable), launch(python=sys.executable)
+    assert (cold["value"], cold["compiled"], cold["elsewhere"]) == (2, False, True)
+    assert (warm["value"], warm["compiled"], warm["elsewhere"]) == (2, False, False)
+
+
+def test_a_compiler_that_cannot_start_leaves_the_work_to_this_process(launch, tmp_path):
+    cold = launch(python=str(tmp_path / "python-gone"))
+    assert (cold["value"], cold["compiled"], cold["elsewhere"]) == (2, True, False)
 
 
 def test_an_edit_to_a_step_in_another_file_is_compiled(launch, tmp_path):

@@ -36,10 +36,11 @@ def test_the_hall_of_fame_and_the_logbook_follow_the_run():
     )
     evolution = Evolution(board)
     list(evolution.run(board, rng))
-    history = evolution.logbook.select("best")
-    assert len(history) == 12
+    logbook = evolution.census.logbook()
+    assert (logbook.select("gen"), logbook.select("nevals")) == ([0, 1, 2], [5, 5, 2])
+    history = logbook.select("min")
     assert history == sorted(history, reverse=True)
-    assert history[0] > history[-1] == evolution.fame[0].fitness.values == (0, board.cost, 0)
+    assert (0, history[-1], 0) == evolution.fame[0].fitness.values == (0, board.cost, 0)
 
 
 def test_it_finds_a_plan_where_the_rules_find_none():

@@ -45,6 +45,11 @@ def _plant(what: str, size: tuple[int, int, int] = (8, 12, 12), **more: Any) -> 
     return _line(size, f"plant-{{}}-{what}", planted=True, tools=40, objective="minimax", **more)
 
 
+def _hard(what: str, size: tuple[int, int, int], number: int, **more: Any) -> Recipe:
+    shape = {"order_strength": 0.7, "magazine_spread": 0.15, "tightness": 0.75, "objective": "minimax"}
+    return _line(size, f"hard-{{}}-{what}-{number}", seed=1000 * number + size[0], **shape | more)
+
+
 PRESETS = {
     "group1": _group((2, 3), (8, 16)),
     "group2": _group((4, 5), (5, 10)),
@@ -74,6 +79,25 @@ PRESETS = {
         _plant("handling", handling=(1, 4)),
         _plant("mixed", (8, 4, 50), mixed_model=True, peak=0.05, order_strength=0.7),
         _plant("machining", (20, 40, 25), kinds=3, tool_life=3, stock=0.2, handling=(1, 4)),
+    ],
+    "hard": [
+        _hard(what, size, number, **more)
+        for what, size, more in (
+            ("tight", (11, 18, 12), {"tools": 55, "tightness": 0.6}),
+            ("visits", (12, 20, 12), {"tools": 60, "objective": "visits"}),
+            ("handling", (10, 16, 12), {"tools": 50, "handling": (2, 6)}),
+            ("lumpy", (30, 10, 12), {"tools": 40, "tightness": 0.9}),
+        )
+        for number in range(1, 7)
+    ],
+    "tight": [
+        _planted(*shape)
+        for shape in (
+            ((20, 40, 25), 250, 0),
+            ((40, 80, 40), 800, 0),
+            ((40, 80, 40), 800, 3),
+            ((100, 200, 50), 2500, 10),
+        )
     ],
     "scale": [_tooled((100, 200, 50), 2500, 100)],
 }

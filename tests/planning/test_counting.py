@@ -1,0 +1,152 @@
+"""The engines that count stations themselves, against a search over all sets of operations."""
+
+from functools import cache
+from random import Random
+
+import numpy as np
+import pytest
+
+from cpload import Operation, Part, Recipe, Scenario, Station, check, generate, size
+from cpload.exact import covering
+from cpload.exact.sat import finish
+from cpload.solving.encode import Encoding
+from search import cutting, hoffmann
+from search.board import Board
+from search.covering.pricing import Pricer
+from search.schedule import in_turn
+from search.stationwise.fewest import Fewest
+
+
+def small_line(seed, *, tools, arcs, count=9):
+    rng = Random(seed)
+    sizes = {f"T{t}": rng.choice([0, 1, 1, 2, 30]) for t in range(8)} if tools else {}
+    operations = [
+        Operation(
+            f"o{j}",
+            rng.choice([0, rng.randint(1, 12), rng.randint(5, 14)]),
+            tools=rng.sample(sorted(sizes), rng.randint(0, 3)) if tools else (),
+            slots=rng.choice([0, 0, 1]) * tools,
+            after=[f"o{i}" for i in range(j) if rng.random() < arcs],
+        )
+        for j in range(count)
+    ]
+    largest = max(op.slots + sum(map(sizes.get, op.tools)) for op in operations)
+    stations = [Station(f"M{k}", largest + 1 if tools else None) for k in range(count)]
+    period = rng.choice([14, 17, 20, 200 if tools else 23])
+    return Scenario(stations, [Part("P", operations)], tools=sizes, period=period, max_utilization=1)
+
+
+def loads_of(instance):
+    """Every set of operations that fits a station, as bits."""
+    sets = {
+        bits: [op for op in range(instance.size) if bits >> op & 1] for bits in range(1, 1 << instance.size)
+    }
+    return {
+        bits: ops
+        for bits, ops in sets.items()
+        if instance.need(ops) <= instance.magazine[0]
+        and sum(instance.work[op] for op in ops) <= instance.max_load[0]
+    }
+
+
+def fewest(instance):
+    needs = {
+        bits: sum({1 << b for op in ops for b in instance.before[op]})
+        for bits, ops in loads_of(instance).items()
+    }
+
+    @cache
+    def after(done):
+        options = (
+            after(done | bits)
+            for bits, wanted in needs.items()
+            if not (bits & done or wanted & ~(done | bits))
+        )
+        return 1 + min(options, default=-1)
+
+    return after(0)
+
+
+def run(engine, instance):
+    board = Board(instance.toward("stations", {}), 60, iterations=30)
+    board.offer(list(range(instance.size)), "start")
+    for _ in engine(board, Random(0)):
+        if board.done:
+            break
+    return board
+
+
+def test_the_complete_search_finds_a_load_above_the_floor_exactly_if_there_is_one():
+    for seed in range(150):
+        instance, rng = Encoding(small_line(seed, tools=seed % 4 > 0, arcs=0)).instance, Random(seed)
+        prices = np.array([rng.choice([0, rng.randint(1, 5), rng.randint(1, 10**6)]) for _ in instance.work])
+        loads = loads_of(instance).values()
+        best, pricer = max(prices[ops].sum() for ops in loads), Pricer(instance, rng)
+        for floor, count in ((best, 0), (best - 1, 1))[: 1 + bool(best)]:
+            found = finish(pricer.search(prices, floor, 99))
+            assert len(found) == count, seed
+            assert all(np.flatnonzero(load).tolist() in loads and load @ prices == best for load in found)
+
+
+@pytest.mark.parametrize("arcs", [0, 0.25])
+def test_the_covering_bound_holds_and_is_nearly_always_the_optimum(arcs):
+    met = 0
+    for seed in range(80):
+        instance = Encoding(small_line(seed, tools=seed % 4 > 0, arcs=arcs)).instance
+        board, best = run(in_turn(covering.bound, covering.dive), instance), fewest(instance)
+        assert (board.bound or 1) <= best <= board.cost, seed
+        met += (board.bound or 1) == best and (board.cost == best or arcs > 0)
+    assert met >= (50 if arcs else 76)
+
+
+def test_the_beam_proves_the_fewest_stations_and_fullest_loads_are_valid():
+    quick = 0
+    for seed in range(120):
+        instance = Encoding(small_line(seed, tools=False, arcs=seed % 3 / 5)).instance
+        board, best = run(Fewest(instance).run, instance), fewest(instance)
+        assert board.cost == best and (board.bound == best or best == 1), seed
+        quick += run(hoffmann.run, instance).cost == best
+    assert quick > 100
+
+
+def test_the_cutting_stock_prices_never_overfill_a_station_and_beat_the_total_work():
+    stronger = 0
+    for seed in range(60):
+        instance = Encoding(small_line(seed, tools=False, arcs=0)).instance
+        if cutting.pays(instance.work, time := instance.max_load[0]):
+            prices, most = finish(cutting.resizing(instance.work, time))
+            assert most == max(
+                sum(prices[instance.work[op]] for op in ops) for ops in loads_of(instance).values()
+            )
+            stronger += -(-sum(map(prices.get, instance.work)) // most) > -(-instance.total_work // time)
+    assert stronger > 3
+
+
+@pytest.mark.parametrize("tools", [False, True])
+@pytest.mark.parametrize("arcs", [0, 0.1])
+def test_size_agrees_with_cp_sat_alone(tools, arcs):
+    for seed in range(3):
+        line = small_line(seed, tools=tools, arcs=arcs, count=21)
+        line = line.replace(stations=line.stations[:1])
+        result = size(line, then="none", workers=1 + seed % 2, time_limit=60)
+        other = size(line, then="none", method="exact", iterations=30, workers=1, time_limit=60)
+        assert result.status == "optimal" and check(result.scenario, result.assignment).valid
+        assert other.bound <= result.value <= other.value
+
+
+def test_an_easy_graph_needs_no_search_however_it_is_listed():
+    for shuffle in (False, True):
+        recipe = Recipe(
+            machines=1,
+            parts=1,
+            operations=(400, 400),
+            times=(1, 400),
+            slots=(0, 0),
+            order_strength=0.3,
+            shuffle=shuffle,
+        )
+        (part,) = generate(recipe).scenario.parts
+        result = size(
+            Scenario([Station("M1")], [part], period=1000 * part.volume), then="none", time_limit=60
+        )
+        assert result.status == "optimal" and result.trace[-1].source == "fullest loads"

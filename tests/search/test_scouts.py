@@ -1,0 +1,58 @@
+from dataclasses import replace
+from itertools import islice
+from random import Random
+
+from tiny import tiny_line, valid_plans
+
+from cpload import Recipe, generate, solve
+from cpload.solving.encode import Encoding
+from search.kits.drafts import Drafts
+from search.magazines import fits
+
+PLANTED = Recipe(
+    machines=24,
+    parts=50,
+    operations=(25, 45),
+    order_strength=0.7,
+    tools=450,
+    planted=True,
+    spare=0.03,
+    shuffle=True,
+)
+
+
+def test_a_draft_has_most_of_a_hidden_plan():
+    made = generate(PLANTED)
+    encoding = Encoding(made.scenario)
+    drafts, hidden = filter(None, Drafts(encoding.instance).series(Random(0))), encoding.at(made.hidden)
+    assert any(sum(map(int.__eq__, draft, hidden)) > 0.7 * len(hidden) for draft in islice(drafts, 4))
+
+
+def test_the_genetic_algorithm_gets_its_plan_from_a_draft(monkeypatch):
+    line = generate(replace(PLANTED, machines=36, parts=70, tools=700)).scenario
+    options = {"method": "ga", "then": "none", "workers": 1, "time_limit": 120, "iterations": 6}
+    assert solve(line, **options).gap < 0.02
+    monkeypatch.setattr("search.kits.pays", lambda instance: False)
+    assert solve(line, **options).plan is None
+
+
+def test_a_draft_keeps_precedence_and_permitted_stations_on_any_line():
+    for seed in range(25):
+        instance = Encoding(tiny_line(seed, most_stations=6, most_operations=14)).instance
+        if instance.tool_slots:
+            for at in filter(None, islice(Drafts(instance).series(Random(seed)), 300)):
+                assert all(at[one] <= at[op] for op, before in enumerate(instance.before) for one in before)
+                assert all(mask >> station & 1 for mask, station in zip(instance.allowed, at, strict=True))
+
+
+def test_the_search_over_magazines_finds_a_fit_exactly_if_there_is_one():
+    outcomes = []
+    for seed in range(500):
+        line = tiny_line(seed, most_operations=6).replace(max_utilization=None)
+        instance = Encoding(line).instance
+        if instance.tool_slots and instance.stations > 1 and not instance.apart:
+            at = next(filter(None, islice(fits.series(instance, Random(seed)), 2)), None)
+            assert (at is not None) == any(valid_plans(line)), seed
+            assert at is None or not instance.score(at).excess
+            outcomes.append(at is None)
+    assert outcomes.count(False) > 15 and True in outcomes

@@ -1,0 +1,99 @@
+from random import Random
+
+import pytest
+from tiny import plant_line, random_start, tiny_line
+
+from cpload import Recipe, generate, solve
+from cpload.exact import sat
+from cpload.exact.rolling import roll
+from cpload.exact.windows import Windows
+from cpload.goals import OBJECTIVES
+from cpload.solving import portfolio
+from cpload.solving.encode import Encoding
+from search import bounds
+from search.board import Board
+from search.score import loads_of
+from search.starts import first_guess, mended
+from search.stationwise import repairs
+from search.windows import window
+
+
+def lines(count):
+    for seed in range(count):
+        make, objective = plant_line if seed % 2 else tiny_line, OBJECTIVES[seed % 5]
+        yield seed, make(seed, objective, most_stations=5, most_operations=12).replace(station_order="fixed")
+
+
+def test_two_windows_add_up_to_the_line():
+    for seed, line in lines(200):
+        instance, rng = Encoding(line, random_start(line, seed)).toward("tools", {}), Random(seed)
+        at = mended(instance, [rng.randrange(instance.stations) for _ in instance.work])
+        cut = rng.randrange(instance.stations)
+        if at is None or not min(at) < cut <= max(at):
+            continue
+        halves = []
+        for stations in (range(cut), range(cut, instance.stations)):
+            ops = [op for op, station in enumerate(at) if station in stations]
+            halves.append((window(instance, ops, stations), [at[op] - stations.start for op in ops]))
+        assert [load for half in halves for load in loads_of(*half)] == loads_of(instance, at)
+        for goal in ("visits", "tools", "moves"):
+            assert sum(half.cost(goal, own, []) for half, own in halves) == instance.cost(goal, at, []), seed
+        if "stock" not in instance.rules:
+            assert any(half.score(own).excess for half, own in halves) == bool(instance.score(at).excess), (
+                seed
+            )
+
+
+def test_exact_in_windows_claims_nothing_false_under_any_rule(monkeypatch):
+    options, found = {"method": "exact", "then": "none", "workers": 1, "time_limit": 60}, 0
+    for seed, line in lines(50):
+        whole = solve(line, **options)
+        encoding = Encoding(line)
+        board = Board(encoding.instance, 60, iterations=4)
+        list(Windows(board).run(board, Random(seed)))
+        assert board.bound is None
+        if board.best:
+            assert encoding.goal.sign * (encoding.value(board.cost) - whole.plan.value) >= 0
+            found += 1
+        with monkeypatch.context() as patch:
+            patch.setattr(portfolio, "SAT_LARGE", 0)
+            result = solve(line, iterations=4, **options)
+        assert result.status not in ("optimal", "infeasible") or (result.status, result.value) == (
+            whole.status,
+            whole.value,
+        )
+    assert found > 15
+
+
+@pytest.fixture(scope="module")
+def tooled():
+    recipe = Recipe(machines=10, parts=40, operations=(15, 25), order_strength=0.7, tools=200, tightness=0.8)
+    return generate(recipe).scenario
+
+
+def test_rolling_fits_the_tools_where_an_even_spread_does_not(tooled):
+    instance = Encoding(tooled).instance
+    rolled = sat.finish(roll(instance, 0.05, lambda: False))
+    assert instance.score(rolled).excess < instance.score(first_guess(instance)).excess / 10
+
+
+def test_exact_has_a_level_plan_for_a_line_that_fits_no_model(tooled, monkeypatch):
+    monkeypatch.setattr(sat, "MAX_TERMS", 20_000)
+    monkeypatch.setattr(portfolio, "SAT_LARGE", 1000)
+    assert solve(tooled, method="rules").plan is None
+    result = solve(tooled, method="exact", then="none", iterations=12, workers=1, time_limit=120)
+    assert result.status == "feasible" and result.gap < 0.1 and sat.TOO_LARGE in result.notes
+    assert {step.source for step in result.trace if step.value} == {"cp-sat windows"}
+
+
+@pytest.mark.parametrize("objective", ["minimax", "maximin"])
+def test_the_beam_levels_a_long_line_window_by_window(objective):
+    recipe = Recipe(
+        machines=40, parts=4, operations=(40, 50), slots=(0, 0), order_strength=0.5, objective=objective
+    )
+    board = Board(Encoding(generate(recipe).scenario).instance, 60, iterations=40)
+    list(bounds.averages(board, Random(0)))
+    board.offer(first_guess(board.instance), "start")
+    before = board.cost - board.bound
+    list(repairs.run(board, Random(0)))
+    assert board.cost - board.bound < before / 4 and board.source == repairs.NAME
