@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 CHEAP_SHARE, STRUCTURE_SHARE = 0.15, 0.1
 RULES_SECONDS = 1.5  # at most under `auto`, however long the limit
 BLIND_SHARE = 0.02  # for the paper's rules on a real plant, most of which they do not see
-FILL_SECONDS = 0.15  # then kernels are the quicker way
+FILL_SHARE, FILL_SECONDS = 0.3, 0.15  # then kernels are the quicker way
 FILL_OPERATIONS, FILL_STATIONS = 10_000, 150  # it gets as long again for so many of either
 
 BEAM_MOST_OPERATIONS = 2_000  # its dominance table and its states grow with the square
@@ -110,9 +110,11 @@ class Portfolio:
             cheap = [rules] * (not later) + [lp, bounds.averages]
             # Exact fill would pay no heed to a start plan.
             if self.method == "auto" and fill.SCOPE.suits(self.instance) and not any(self.instance.homes):
-                lengths = max(self.instance.size / FILL_OPERATIONS, self.instance.stations / FILL_STATIONS)
+                lengths = max(
+                    self.instance.size / FILL_OPERATIONS, (self.instance.stations / FILL_STATIONS) ** 1.5
+                )
                 seconds = FILL_SECONDS * (1 + lengths)
-                cheap.append(for_a_while(fill.run, CHEAP_SHARE, seconds))
+                cheap.append(for_a_while(fill.run, FILL_SHARE, seconds))
             self._stage(in_turn(*cheap, for_a_while(bounds.structure, STRUCTURE_SHARE)))
             if self.board.best is None and self.instance.objective in COUNTS:
                 self._any_plan()

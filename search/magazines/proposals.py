@@ -13,10 +13,10 @@ UNLOADING_TRIES = 12
 @step
 def _unload(line: Line, kits: Kits, lane: int, station: int, source: int, room: int) -> None:
     """Take tools off the station until the rest fit. It has the kit of `source`, and some that must stay."""
-    for _ in range(UNLOADING_TRIES * (kits.count[source] > 0)):
+    for _ in range(UNLOADING_TRIES * (kits.length[source] > 0)):
         if room >= 0:
             break
-        tool = kits.kit[source, unsigned(roll(kits.dice, kits.count[source]))]
+        tool = kits.kit[source, unsigned(roll(kits.dice, kits.length[source]))]
         if kits.stamp[tool] != kits.tally[0].stamp:
             kits.stamp[tool], room = kits.tally[0].stamp, room + line.size[tool]
             kits.sets[tool, lane] ^= 1 << station
@@ -46,13 +46,13 @@ def _lacking(line: Line, kits: Kits, op: int, station: int) -> int:
 
 @step
 def _fetch(line: Line, kits: Kits, lane: int, tool: int, station: int) -> int:
-    """Take the tool off another station, which gets one in return if it fits. Returns the slots freed here."""
+    """Take the tool off another station, which may get one in return. Returns the slots freed here."""
     held, other = kits.sets[tool, 0], roll(kits.dice, len(kits.room))
     while not held >> other & 1:
         other = other + 1 if other + 1 < len(kits.room) else 0
     kits.sets[tool, lane] ^= 1 << other
-    back = kits.kit[station, unsigned(roll(kits.dice, kits.count[station]))]
-    if not (kits.count[station] and roll(kits.dice, 4)):
+    back = kits.kit[station, unsigned(roll(kits.dice, kits.length[station]))]
+    if not (kits.length[station] and roll(kits.dice, 4)):
         back = unsigned(roll(kits.dice, len(line.size)))
     taken = kits.stamp[back] == kits.tally[0].stamp or kits.sets[back, 0] >> other & 1
     if taken or line.size[back] > kits.room[other] + line.size[tool]:

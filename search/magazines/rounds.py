@@ -62,7 +62,7 @@ def _adopt(line: Line, kits: Kits, lane: int) -> None:
                 held = sets[tool, 0] >> station & 1
                 kits.kit[station, unsigned(count)] = tool
                 count, room = count + held, room - held * line.size[tool]
-            kits.count[station], kits.room[station] = count, room
+            kits.length[station], kits.room[station] = count, room
     stranded = 0
     for op in range(len(line.allowed)):
         possible = sets[unsigned(tools + op), lane] & line.allowed[op]

@@ -39,7 +39,7 @@ class Kits(NamedTuple):
     cost: np.ndarray  # by lane: the weight of the operations that find no station
     void: np.ndarray  # by lane: whether it changes nothing, or overfills a magazine
     kit: np.ndarray  # by station: its tools
-    count: np.ndarray  # and their number
+    length: np.ndarray  # and their number
     room: np.ndarray  # and its free slots
     stranded: np.ndarray  # a list of those operations
     weight: np.ndarray  # by operation: grows while it is stranded
