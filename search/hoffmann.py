@@ -13,7 +13,7 @@ from search.scope import STATIONS, Scope
 SCOPE = Scope("fullest loads", goals=(STATIONS,), knows=("utilization", "precedence", "together", "mixed"))
 ROUNDS = 4  # from alternate ends: more easy lines settled, or an earlier start for the beam
 STEPS = 300  # operations taken in the search for one load: fuller stations, or quicker rounds
-MOST_READY = 60  # of the most urgent operations are looked at: the same trade
+MOST_READY = 60  # of the most urgent operations are looked at, and as many of the rest: the same trade
 
 
 def run(board: Board, rng: Random) -> Iterator[None]:
@@ -39,7 +39,8 @@ def _sweep(
     ready = [op for op, count in enumerate(waiting) if not count]
     while ready:
         ready.sort(key=urgency.__getitem__, reverse=True)
-        load = _fullest(instance, frees, waiting, ready[:MOST_READY]) or ready[:1]
+        seen = ready[:MOST_READY] + ready[MOST_READY :: 1 + len(ready) // MOST_READY]
+        load = _fullest(instance, frees, waiting, seen) or ready[:1]
         for op in load:
             at[op] = station
             for later in frees[op]:

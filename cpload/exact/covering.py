@@ -27,7 +27,7 @@ COLUMNS = 40  # the best of a round: fewer rounds, or a smaller LP
 MOST_COLUMNS = 1500  # beyond which the least promising half goes: the same trade
 WHIM = 0.6  # noise on the choice of the load to fix: varied dives, or likely ones
 LP_SECONDS = 2  # far more than an LP takes, unless GLOP cycles
-SLICES_AN_ITERATION = 5
+SLICES_AN_ITERATION, LPS_AN_ITERATION = 5, 20
 
 
 class _Master:
@@ -37,6 +37,7 @@ class _Master:
         self.board, self.rng, self.pricer = board, rng, Pricer(board.instance, rng)
         size = board.instance.size
         self.open = np.ones(size, np.bool_)
+        self.lps = LPS_AN_ITERATION * board.iterations if board.iterations else math.inf  # that are left
         self.prices, self.shares = np.zeros(size, np.int64), np.zeros(0)
         self._rebuild(np.eye(size, dtype=np.bool_))
 
@@ -58,8 +59,9 @@ class _Master:
         self.open = operations
 
     def improve(self, enough: int = 0) -> Generator[None, None, bool]:
-        """Add loads until guessing finds none, or so many stations do. False if GLOP gave up."""
-        while self._solve():
+        """Add loads until guessing finds none, or so many stations do. False if it had to give up."""
+        while self.lps and self._solve():
+            self.lps -= 1
             yield
             used = self.loads[self.shares > TINY]
             seeds = np.resize(used, (SEEDS, len(self.open))) & self.open

@@ -15,7 +15,7 @@ from cpload.solving.result import Progress, Result
 from cpload.solving.settings import Settings
 from cpload.solving.solver import aimed
 from cpload.solving.solver import run as solve
-from cpload.solving.stage import Job
+from cpload.solving.stage import CUT_SHORT, Job
 
 FEW_OPERATIONS = 20  # CP-SAT settles such a line before the other engines have warmed up
 RESERVE, RESERVE_BY_CHOICE = 0.07, 0.3  # of the time limit, for later goals: the first answer, or those
@@ -46,6 +46,7 @@ class Session:
         self.errors: dict[str, Exception] = {}  # by the step that each one ended
         self.trace: list[Progress] = []
         self.interrupted = False
+        self.cut_short = False  # whether the clock ended a step that was to count its iterations
         self.reserve = 0.0  # seconds that are kept for later goals
 
     @property
@@ -112,6 +113,7 @@ class Session:
         if (uncharged := time.monotonic() - began - result.seconds) > 0.1:  # the one-off compile
             self.excuse(uncharged)
         self.interrupted |= result.interrupted
+        self.cut_short |= CUT_SHORT in result.notes
         return result
 
     def excuse(self, seconds: float) -> None:
@@ -131,6 +133,7 @@ class Session:
         job.began, job.interrupted, self.reserve = self._began, self.interrupted, 0.0
         with self.step("the later goals"):
             result = ranked(job, result, goals)
+        self.cut_short |= CUT_SHORT in result.notes
         self._began, self.interrupted = job.began, self.interrupted or job.interrupted
         return replace(result, seconds=self.seconds, interrupted=self.interrupted)
 
@@ -152,7 +155,8 @@ class Session:
         }
         result = replace(result, **whole | changes)
         ended = (f"An internal error ended {name} early: {error!r}" for name, error in self.errors.items())
-        return replace(result, notes=(*result.notes, *ended))
+        cut = [CUT_SHORT] * (self.cut_short and CUT_SHORT not in result.notes)
+        return replace(result, notes=(*result.notes, *cut, *ended))
 
     def with_plan(self, scenario: Scenario, plan: Plan) -> dict[str, Any]:
         """The fields of a result that hold a plan, and what it changes against the start plan."""

@@ -7,17 +7,28 @@ from cpload.solving.portfolio import BEAM_MOST_OPERATIONS
 from cpload.solving.settings import Settings, usable_cores
 from search import covering, hoffmann, loading
 from search.board import Board, Engine
+from search.instance import Instance
 from search.schedule import for_a_while, in_turn, run_lanes, sharing, with_a_break
+from search.scope import STATIONS
 
 FULLEST_SHARE = 0.2  # of the time left, as all shares: plans for lines too large for the beam, or the probes
 BEAM_ALONE = 0.05, 0.5  # share and seconds before the covering bound is tried, which costs two imports
 BOUND_SHARE, COVERING_SHARE = 0.2, 0.7  # for that bound, and for it beside its dives: these, or the others
+QUICK_OPERATIONS = 120  # beyond which the covering's LP takes seconds to settle
+
+
+def is_quick(instance: Instance) -> bool:
+    """Whether these engines are likely to have a good plan sooner than solves have."""
+    instance = instance.toward(STATIONS, {})
+    if not instance.total_slots and hoffmann.SCOPE.suits(instance):
+        return True
+    return instance.size <= QUICK_OPERATIONS and covering.SCOPE.suits(instance)
 
 
 def shorten(board: Board, settings: Settings, tick: Callable[[], None]) -> None:
-    """The board's stations are all alike. It has a plan, and its cost is the number of stations in use."""
+    """The board's stations are all alike, and its cost is the number of stations in use."""
     instance, rng, workers = board.instance, Random(settings.seed), settings.workers or usable_cores()
-    covers = covering.fits(instance) and covering.SCOPE.proves(instance)
+    covers = board.best is not None and covering.fits(instance) and covering.SCOPE.proves(instance)
     bound: Engine = _bound if covers else in_turn()
 
     def stage(*lanes: Engine) -> None:
@@ -25,7 +36,7 @@ def shorten(board: Board, settings: Settings, tick: Callable[[], None]) -> None:
 
     if not instance.total_slots and hoffmann.SCOPE.suits(instance):
         stage(for_a_while(hoffmann.run, FULLEST_SHARE))
-        if instance.size <= BEAM_MOST_OPERATIONS:
+        if board.best and instance.size <= BEAM_MOST_OPERATIONS:
             stage(loading.ready(loading.BEAM))
             if not board.done:
                 from search.stationwise.fewest import Fewest

@@ -11,7 +11,7 @@ from cpload.model.plan import Assignment, Plan, check
 from cpload.model.scenario import Scenario
 from cpload.planning.lines import SCOPE, enough, extended, room, shortened
 from cpload.planning.session import FEW_OPERATIONS, Session
-from cpload.planning.shortening import shorten
+from cpload.planning.shortening import is_quick, shorten
 from cpload.solving.causes import plain_cause
 from cpload.solving.encode import Encoding
 from cpload.solving.ranking import later_goals, standing, with_start
@@ -42,8 +42,13 @@ def size(scenario: Scenario, **options: Any) -> Result:
     session.hold_back(goals)
     with session.step("the search for fewer stations"):
         sizing.begin()
-        sizing.count_directly()
-        sizing.try_own_length()
+        if sizing.encoding and is_quick(sizing.encoding.instance):
+            sizing.count_directly()
+            sizing.try_own_length()
+        else:
+            sizing.try_own_length()
+            sizing.shorten(by_leaps_only=True)
+            sizing.count_directly()
         sizing.shorten()
     with session.step("the levelling"):
         sizing.rank(goals, levels)
@@ -78,6 +83,7 @@ class _Sizing:
         self.failure = session.blank(longest)
         self.ranked: Result | None = None
         self.encoding: Encoding | None = None
+        self.leap, self.stride = LEAP_SHARE * session.settings.seconds, MAX_STATIONS
         moves = session.settings.max_moves
         self.proviso = "" if moves is None else f" with at most {counted(moves, 'move')}"
 
@@ -90,6 +96,10 @@ class _Sizing:
     def spare(self) -> float:
         return self.session.remaining - LEVEL_SHARE * self.session.settings.seconds
 
+    @property
+    def _open(self) -> bool:
+        return self.bound < self.count and self.spare > 0 and not self._close_enough()
+
     def begin(self) -> None:
         if self.provable and (cause := plain_cause(self.longest)):
             self.bound, self.failure = self.count, replace(self.failure, cause=cause)
@@ -99,8 +109,9 @@ class _Sizing:
         self.bound = max(self.bound, bounds.fewest_stations(instance))
         if start is not None and all(start.get(key) in self.position for key in encoding.index):
             self._keep({key: start[key] for key in encoding.index}, "start")
-        if self.session.settings.max_moves is None and (at := first_fit(instance)):
-            self._keep(encoding.assignment(at), "first fit")
+        for line in (instance, encoding.cautious)[: 1 + bool(encoding.error)]:
+            if self.session.settings.max_moves is None and (at := first_fit(line)):
+                self._keep(encoding.assignment(at), "first fit")
         while (
             self.provable
             and self.best
@@ -116,15 +127,17 @@ class _Sizing:
     def count_directly(self) -> None:
         """Where that pays, and no start plan or pin gives the stations names of their own."""
         session, encoding, settings = self.session, self.encoding, self.session.settings
-        if not (encoding and self.best and self.provable) or self.bound >= self.count or self._close_enough():
+        if not (encoding and self.provable and self._open):
             return
         if settings.method != "auto" or session.start is not None or encoding.instance.restricted:
             return
         if self.longest.operation_count <= FEW_OPERATIONS:
             return
-        line = encoding.instance.of_stations(list(range(self.count))).toward(STATIONS, {})
+        stations = list(range(min(self.count, len(self.position))))
+        line = encoding.cautious.of_stations(stations).toward(STATIONS, {})
         board = Board(line, self.spare, settings.iterations)
-        board.offer(encoding.at(self.best[1].assignment), "start")
+        if self.best:
+            board.offer(encoding.at(self.best[1].assignment), "start")
         board.prove(self.bound, Scope("bounds", [STATIONS], line.rules))
         board.satisfied = lambda bound: board.cost - bound <= (settings.gap or 0) * board.cost
         events: list[tuple[str, str]] = []
@@ -138,7 +151,7 @@ class _Sizing:
                     session.listener(Progress(session.seconds, None, None, None, source, message))
             if board.best and board.cost < self.count:
                 self._keep(encoding.assignment(board.best), board.source)
-            if self.bound < (board.bound or 0) <= self.count:
+            if encoding.cautious is encoding.instance and self.bound < (board.bound or 0) <= self.count:
                 self.bound = board.bound or 0
                 self._report(board.prover)
 
@@ -146,13 +159,14 @@ class _Sizing:
             shorten(board, settings, take_note)
         finally:
             board.stop()
+            session.cut_short |= bool(board.iterations) and board.remaining <= 0
             session.excuse(board.paused)
             take_note()
 
     def try_own_length(self) -> None:
         """With tight magazines or pins, first fit is far off or fails, but the line as it is may do."""
         count = len(self.session.scenario.stations)
-        if self.bound <= count < self.count and self.spare > 0 and not self._close_enough():
+        if self.bound <= count < self.count and self._open:
             self._probe(count, OWN_SHARE * self.spare)
 
     def _probe(self, count: int, seconds: float) -> Result:
@@ -164,22 +178,23 @@ class _Sizing:
             self._report("proof")
         return result
 
-    def shorten(self) -> None:
+    def shorten(self, *, by_leaps_only: bool = False) -> None:
         """Leap down from the best plan, by less after each failure. A single step gets all the time."""
-        leap, stride = LEAP_SHARE * self.session.settings.seconds, MAX_STATIONS
-        while self.bound < self.count and self.spare > 0 and not self._close_enough():
-            stride = max(1, min(stride, (self.count - self.bound) // 2))
-            seconds = self.spare if stride == 1 else min(self.spare, leap)
+        while self._open:
+            self.stride = stride = max(1, min(self.stride, (self.count - self.bound) // 2))
+            if stride == 1 and by_leaps_only:
+                return
+            seconds = self.spare if stride == 1 else min(self.spare, self.leap)
             result = self._probe(self.count - stride, seconds)
             if result.plan:
-                leap, stride = max(leap, 2 * result.seconds), 2 * stride
+                self.leap, self.stride = max(self.leap, 2 * result.seconds), 2 * stride
             elif result.status == "infeasible" and self.provable:
                 continue
             elif stride == 1:
                 self.failure = replace(self.failure, notes=result.notes)
                 return
             else:
-                stride //= 2
+                self.stride //= 2
 
     def rank(self, goals: tuple[str, ...], levels: bool) -> None:
         """Pursue the goals on the line as sized; and again, should that happen to empty a station."""

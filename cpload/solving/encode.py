@@ -99,6 +99,17 @@ class Encoding:
     def _with_every_tool(self) -> Instance:
         return self._encoded(every_tool=True)
 
+    @cached_property
+    def cautious(self) -> Instance:
+        """For plans only: if work was rounded, its limits are narrowed by the error, and not widened."""
+        instance, margin = self.instance, math.ceil(2 * self._drift / self._grain)
+        if not margin:
+            return instance
+        longest = max(instance.work)
+        return replace(
+            instance, max_load=[min(most, max(longest, most - margin)) for most in instance.max_load]
+        )
+
     def at(self, assignment: Assignment) -> list[int]:
         return [self.position[assignment[keys[0]]] for keys in self.keys]
 

@@ -21,6 +21,7 @@ from search.instance import SCORED, Stations
 
 WRAP_UP_SECONDS = 6e-6  # per operation, held back from a search for the final check
 HEADWAY = 0.8  # a gap that shrinks to this share of what it was is still improving: patience, or speed
+CUT_SHORT = "The time limit came before the last iteration, so this run may not repeat."
 
 
 class Job:
@@ -107,7 +108,7 @@ class Stage:
                 self._portfolio.run(relaxation)
             tick()
             if board.iterations and board.remaining <= 0:
-                board.note("The time limit came before the last iteration, so this run may not repeat.")
+                board.note(CUT_SHORT)
         except KeyboardInterrupt:
             job.interrupted = True
         except Exception as error:

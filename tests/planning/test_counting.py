@@ -150,3 +150,48 @@ def test_an_easy_graph_needs_no_search_however_it_is_listed():
             Scenario([Station("M1")], [part], period=1000 * part.volume), then="none", time_limit=60
         )
         assert result.status == "optimal" and result.trace[-1].source == "fullest loads"
+
+
+def graph_of(times, period, arcs=0.05):
+    rng = Random(1)
+    operations = [
+        Operation(f"o{j}", time, after=[f"o{i}" for i in range(max(0, j - 20), j) if rng.random() < arcs])
+        for j, time in enumerate(times)
+    ]
+    return Scenario([Station("M1")], [Part("P", operations)], period=period)
+
+
+def test_rounded_times_are_counted_directly_too():
+    rng = Random(0)
+    seconds = [rng.randint(10, 60) for _ in range(400)]
+    options = {"then": "none", "iterations": 1, "workers": 1, "time_limit": 60}
+    short, full = (size(graph_of(seconds, period), **options) for period in (119, 120))
+    result = size(graph_of([time / 60 for time in seconds], 2), gap=0.02, **options)
+    assert result.bound <= full.value <= result.value <= short.value + 1
+    assert "fullest loads" in {step.source for step in result.trace}
+
+
+def test_a_bound_on_narrowed_limits_is_no_proof():
+    """Pairs fill a station exactly, so with room for the rounding error each needs its own."""
+    line = graph_of([0.5] * 11 + [1.5] * 11 + [1e-3 / 7], 2, arcs=0)
+    assert Encoding(line).error
+    result = size(line, then="none", iterations=5, workers=1, time_limit=60)
+    assert result.bound <= 12
+
+
+def test_a_line_is_counted_directly_though_first_fit_needs_more_stations_than_there_can_be():
+    result = size(graph_of([30] * 950 + [70] * 950, 100, arcs=0), then="none", time_limit=60)
+    assert (result.status, result.value, result.trace[-1].source) == ("optimal", 950, "fullest loads")
+
+
+def test_the_covering_counts_its_work_under_iterations():
+    line = generate(Recipe(machines=20, parts=300, operations=(1, 1), tools=200, capacity=25)).scenario
+    board = Board(Encoding(line).instance.toward("stations", {}), 600, iterations=1)
+    assert sum(1 for _ in covering.dive(board, Random(0))) <= covering.LPS_AN_ITERATION + 1
+
+
+def test_sizing_says_if_the_clock_came_before_the_last_iteration():
+    rng = Random(0)
+    line = graph_of([rng.randint(250, 750) for _ in range(500)], 1000)
+    result = size(line, then="none", iterations=10**6, workers=1, time_limit=1)
+    assert sum("may not repeat" in note for note in result.notes) == 1
