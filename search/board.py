@@ -37,6 +37,7 @@ class Board:
         self.moves = 0  # of the best plan, from the start plan; fewer break a tie in cost
         self.source, self.finder = "", 0  # the engine and the thread that found the best plan
         self.nearest: list[int] | None = None  # the least invalid assignment, while there is no plan
+        self.close_miss = False  # whether the tools all but fit, in a search that has yet to fit them
         self.rules_best: list[int] | None = None  # the plan of the paper's best strategy
         self.notes: list[str] = []
         self.paused = 0.0  # seconds that were not charged to the limit

@@ -48,7 +48,7 @@ SAT_LARGE = 8_000  # and up to which it may still prove that there is none
 SAT_FIRST_CELLS, SAT_FIRST = 150, (0.3, 0.25)  # for a later goal it goes first: no kernel to load, or a delay
 SAT_DELAY = 0.05, 1.0  # share and seconds of search before it: a better plan makes its model narrower
 SAT_SHARE, SAT_SHARE_ALONE = 0.9, 0.4  # of its cores' time, for proofs against plans; on a single core
-SAT_PATIENCE = 0.3  # the share after which it leaves the last digits to annealing, the likelier to close them
+SAT_PATIENCE = 0.3  # the share after which it leaves the last digits or slots to the likelier engines
 SAT_AFTER_WINDOWS = 0.6, math.inf  # under `exact` on a single core: plans, or proofs
 SAT_MEANWHILE = 0.25, 2.0  # share and seconds, while kernels are compiled: no wait for them, or time for them
 
@@ -204,9 +204,9 @@ class Portfolio:
         patience = (1 - SAT_PATIENCE) * board.remaining
 
         def promising() -> bool:
-            if board.best is None or self.cells <= SAT_TINY:
-                return self.cells <= SAT_LARGE
             late = board.iterations is None and board.remaining < patience
+            if board.best is None or self.cells <= SAT_TINY:
+                return self.cells <= (SAT_SMALL if late and board.close_miss else SAT_LARGE)
             return self.cells <= SAT_SMALL and not (board.at_last_digits and late)
 
         if promising():

@@ -10,7 +10,8 @@ from search.board import Board
 Series = Iterator[list[int] | None]
 
 FAR = 1.0  # mean operations from the bound, beyond which the best plan's kits may be the wrong ones
-FIT_SLICES = 40  # of the search over magazines in one turn: time for it, or for annealing
+FITS_A_TURN, MOST_FITS = 10, 300  # children of the search over magazines: time for it, or for annealing
+CLOSE = 2  # slots too many, from which a proof that there is no plan is unlikely
 
 
 class Scouts:
@@ -32,7 +33,7 @@ class Scouts:
         self.turn += 1
         series: Series = self.drafts or iter(())
         if self.fits and self.board.best is None and (self.turn % 2 or not self.drafts):
-            series = islice(self.fits, FIT_SLICES)
+            series = islice(self.fits, min(MOST_FITS, FITS_A_TURN * self.turn**2))
         for start in series:
             if start is not None or not self.needed:
                 return start
@@ -47,6 +48,9 @@ class Scouts:
 
     def _fits(self) -> Series:
         yield from loading.ready(loading.MAGAZINES)(self.board, self.rng)
-        from search.magazines.fits import series
+        from search.magazines.fits import Fits
 
-        yield from series(self.board.instance, self.rng)
+        fits = Fits(self.board.instance, self.rng)
+        for start in fits.series():
+            self.board.close_miss |= fits.fewest_faults <= CLOSE
+            yield start

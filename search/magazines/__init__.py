@@ -3,7 +3,7 @@
 from search.instance import Instance
 from search.scope import BALANCES
 
-MAX_STATIONS = 15  # one bit each, of a number so small that many are worked on at once
+MAX_STATIONS, MAX_SLOTS = 31, 200  # the beam has a bit for each station, and a level for each slot
 MAX_OPERATIONS = 400  # beyond this, annealing gets further in the time
 
 
@@ -14,6 +14,7 @@ def pays(instance: Instance) -> bool:
         and 1 < instance.stations <= MAX_STATIONS
         and instance.size <= MAX_OPERATIONS
         and sum(instance.tool_slots) > min(instance.magazine)
+        and min(instance.total_slots, max(instance.magazine)) <= MAX_SLOTS
         and instance.max_moves is None
         and "order" not in instance.rules
     )

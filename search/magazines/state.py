@@ -1,21 +1,25 @@
-"""The arrays of the search over magazines. A set of stations is a number, with a bit for each.
+"""The arrays of the search over magazines. `kits` tells for each station and tool whether it is loaded.
 
-Many changes are judged at once, each in a lane. Lane 0 has no change. The rows of `Kits.sets` are each
-tool's stations, then each operation's station and all later ones, then all stations, then spare rows.
+A state of the beam is a row. It has what each operation of the window lacks, which is 0 or less once it is
+done. Then come each tool's users that are not done, and then each tool's stations, as bits.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from search.arrays import flat
-from search.dice import dice_of
+from search.arrays import bit_rows, flat
 from search.instance import Instance
 from search.reach import reduced
 
-SET, LANES = np.int16, 64
-BEFORE, TOOLS = 2, 3  # rows that an operation reads in one go. Any more are joined into a spare row first
-TALLY = np.dtype([("stranded", np.int64), ("rounds", np.int64), ("stamp", np.int64)])
+BARRED, WAITING = 1 << 16, 1 << 17  # lacks, above the slots: leave to run here, and each predecessor
+WIDTH, WIDE = 12, 24  # states for each number of slots, and at a full magazine: better windows, or more
+TABLE_BITS = 10
+BLOCK = 16  # numbers that are copied in one go
+# What is left to do, as guessed; the habit's bonus; the slots that one station would need for it; a hash
+SCORE = np.dtype([("guess", np.int64), ("bonus", np.int64), ("need", np.int64), ("key", np.int64)])
+# A state that is not yet made: its rank, the row that it comes from, and the operation to equip, or -1
+PICK = np.dtype([("rank", np.int64), ("parent", np.int32), ("op", np.int32)])
 
 
 class Line(NamedTuple):
@@ -23,80 +27,92 @@ class Line(NamedTuple):
 
     tools_from: np.ndarray
     tools: np.ndarray
-    joins_from: np.ndarray
-    joins: np.ndarray  # in threes: a spare row, and the two rows that it joins
-    reads: np.ndarray  # [operation]: rows of its predecessors, then of its tools
+    after_from: np.ndarray
+    after: np.ndarray
+    footprint: np.ndarray
     allowed: np.ndarray
-    least: np.ndarray  # by operation: the least weight
     size: np.ndarray  # by tool
     magazine: np.ndarray
 
 
-class Kits(NamedTuple):
-    """What each magazine holds, and what follows if each operation takes the first station that it can."""
+class Taste(NamedTuple):
+    """What the beam gains when an operation is done, or a tool is loaded."""
 
-    sets: np.ndarray  # [row, lane]
-    cost: np.ndarray  # by lane: the weight of the operations that find no station
-    void: np.ndarray  # by lane: whether it changes nothing, or overfills a magazine
-    kit: np.ndarray  # by station: its tools
-    length: np.ndarray  # and their number
-    room: np.ndarray  # and its free slots
-    stranded: np.ndarray  # a list of those operations
-    weight: np.ndarray  # by operation: grows while it is stranded
-    stamp: np.ndarray  # by tool: the last change that has dealt with it
-    tally: np.ndarray
-    dice: np.ndarray
+    weight: np.ndarray  # by tool, and times:
+    share: np.ndarray  # by its users that are left
+    depth: int  # for each operation in the longest chain that waits for this one
+    habit: int  # for each slot of a tool that the station had before
+    salt: int
 
 
-def line_of(instance: Instance) -> Line:
-    """An operation's private slots become a tool of its own."""
-    tools, sizes = list(instance.tools), list(instance.tool_slots)
+class Beam(NamedTuple):
+    """The window's operations have numbers of their own."""
+
+    ops: np.ndarray  # their numbers in the line
+    number: np.ndarray  # and the reverse
+    after_from: np.ndarray
+    after: np.ndarray
+    users: np.ndarray  # [tool, place]
+    used: np.ndarray  # by tool: the number of those
+    depth: np.ndarray
+    stack: np.ndarray
+    ready: np.ndarray
+    rows: np.ndarray  # WIDE for each level of slots in use, then for the full magazines, then a spare one
+    scores: np.ndarray  # by row
+    picks: np.ndarray  # [level, place], the best first
+    filled: np.ndarray  # by level: its picks
+    keys: np.ndarray  # by tool
+    seen: np.ndarray
+
+
+def lines_of(instance: Instance) -> tuple[Line, Line]:
+    """From the front, and from the back. An operation's private slots become a tool of its own."""
+    sizes = [min(size, BARRED // 256) for size in instance.tool_slots]
+    tools = [[tool for tool in own if sizes[tool]] for own in instance.tools]
     for op, slots in enumerate(instance.slots):
         if slots:
-            tools[op] += (len(sizes),)
-            sizes.append(slots)
-    everywhere, reads = len(sizes) + instance.size, []
-    joins: list[list[int]] = [[] for _ in tools]
-    for op, before in enumerate(reduced(instance.before, instance.members)):
-        groups = ([len(sizes) + other for other in before], BEFORE), ([*tools[op]], TOOLS)
-        for spare, (rows, most) in enumerate(groups, everywhere + 1):
-            while len(rows) > most:
-                joins[op] += [spare, rows.pop(), rows.pop()]
-                rows.append(spare)
-            reads += rows + [everywhere] * (most - len(rows))
-    fitting = np.array(instance.footprints)[:, None] <= instance.magazine
-    least = np.sqrt(np.maximum(1, instance.footprints))
-    return Line(
-        *flat(tools),
-        *flat(joins),
-        np.array(reads, np.uint32).reshape(instance.size, -1),
-        (fitting @ (1 << np.arange(instance.stations)) & instance.allowed).astype(SET),
-        least / least.mean(),
-        np.array(sizes, np.int64),
-        np.array(instance.magazine, np.int64),
+            tools[op].append(len(sizes))
+            sizes.append(min(slots, BARRED // 256))
+    before, last = reduced(instance.before, instance.members), instance.size - 1
+    after: list[list[int]] = [[] for _ in tools]
+    for op, others in enumerate(before):
+        for other in others:
+            after[other].append(op)
+    footprint = np.array([min(sum(sizes[tool] for tool in own), BARRED - 1) for own in tools], np.int32)
+    size, magazine = np.array(sizes, np.int32), np.array([min(m, sum(sizes)) for m in instance.magazine])
+    allowed = bit_rows(instance.allowed, instance.stations).astype(np.bool_) & (
+        footprint[:, None] <= magazine
+    )
+    back = [[last - other for other in others] for others in reversed(before)]
+    return (
+        Line(*flat(tools), *flat(after), footprint, allowed, size, magazine),
+        Line(
+            *flat(tools[::-1]),
+            *flat(back),
+            footprint[::-1].copy(),
+            allowed[::-1, ::-1].copy(),
+            size,
+            magazine[::-1].copy(),
+        ),
     )
 
 
-def empty_kits(line: Line, seed: int) -> Kits:
-    size, tools, stations = len(line.allowed), len(line.size), len(line.magazine)
-    sets = _aligned(tools + size + 3)
-    sets[tools:] = -1
-    return Kits(
-        sets,
-        _aligned(1)[0],
-        np.zeros(LANES, np.bool_),
-        np.zeros((stations, tools + 1), np.uint32),
-        np.zeros(stations, np.int64),
-        line.magazine.copy(),
+def beam_for(line: Line, dice: np.random.Generator) -> Beam:
+    size, tools, levels = len(line.footprint), len(line.size), line.magazine.max() + 2
+    return Beam(
+        np.zeros(size, np.uint32),
+        np.zeros(size, np.uint32),
         np.zeros(size + 1, np.uint32),
-        line.least.copy(),
-        np.zeros(tools, np.int64),
-        np.zeros(1, TALLY),
-        dice_of(seed),
+        np.zeros(len(line.after), np.uint32),
+        np.zeros((tools, size), np.uint32),
+        np.zeros(tools, np.uint32),
+        np.zeros(size, np.int64),
+        np.zeros(size + 1, np.uint32),
+        np.zeros(size + 1, np.uint32),
+        np.zeros((levels * WIDE + 1, BLOCK * (1 + (size + 2 * tools) // BLOCK)), np.int32),
+        np.zeros(levels * WIDE + 1, SCORE),
+        np.zeros((levels, WIDE + 1), PICK),
+        np.zeros(levels, np.int64),
+        dice.integers(1 << 62, size=tools),
+        np.zeros(1 << TABLE_BITS, np.int64),
     )
-
-
-def _aligned(rows: int) -> np.ndarray:
-    """Rows of zeros that straddle no line of the cache."""
-    spare = np.zeros((rows + 1) * LANES, SET)
-    return spare[-spare.ctypes.data % 64 // spare.itemsize :][: rows * LANES].reshape(rows, LANES)

@@ -7,7 +7,7 @@ from tiny import tiny_line, valid_plans
 from cpload import Recipe, generate, solve
 from cpload.solving.encode import Encoding
 from search.kits.drafts import Drafts
-from search.magazines import fits
+from search.magazines.fits import Fits
 
 PLANTED = Recipe(
     machines=24,
@@ -51,8 +51,15 @@ def test_the_search_over_magazines_finds_a_fit_exactly_if_there_is_one():
         line = tiny_line(seed, most_operations=6).replace(max_utilization=None)
         instance = Encoding(line).instance
         if instance.tool_slots and instance.stations > 1 and not instance.apart:
-            at = next(filter(None, islice(fits.series(instance, Random(seed)), 2)), None)
+            at = next(filter(None, islice(Fits(instance, Random(seed)).series(), 30)), None)
             assert (at is not None) == any(valid_plans(line)), seed
             assert at is None or not instance.score(at).excess
             outcomes.append(at is None)
     assert outcomes.count(False) > 15 and True in outcomes
+
+
+def test_the_search_over_magazines_fits_a_hidden_plan_with_no_slot_to_spare():
+    recipe = replace(PLANTED, machines=18, parts=20, operations=(10, 16), tools=120, spare=0)
+    instance = Encoding(generate(recipe).scenario.replace(max_utilization=None)).instance
+    at = next(filter(None, islice(Fits(instance, Random(0)).series(), 2000)))
+    assert not instance.score(at).excess

@@ -1,0 +1,227 @@
+"""The kernels: where the operations go under given kits, and new kits for a window of stations.
+
+The beam fills one magazine after another. It adds what some ready operation lacks, and everything that can
+then run is done. States compete with those that have as many slots in use. The last station takes the rest.
+"""
+
+import numpy as np
+
+from search.arrays import signed, unsigned
+from search.compiled import kernel, step
+from search.magazines.state import BARRED, BLOCK, TABLE_BITS, WAITING, WIDE, WIDTH, Beam, Line, Taste
+
+SLOT = 1 << 20
+# What a slot's need falls by when one of so many users is done. Among equal needs, tools with few users win
+NEEDS = np.diff([0, *(SLOT - SLOT // 10 // users for users in range(1, 1 << 10))], prepend=0)
+
+
+@kernel
+def place(line: Line, kits: np.ndarray, at: np.ndarray) -> None:
+    """Each operation on its first possible station, or past the last."""
+    for op in range(len(at)):
+        at[op] = 0
+    for op in range(len(at)):
+        station = at[op]
+        while station < len(kits):
+            fits = line.allowed[op, station]
+            for link in range(line.tools_from[op], line.tools_from[op + 1]):
+                fits &= kits[station, line.tools[link]]
+            if fits:
+                break
+            station += 1
+        at[op] = station
+        for link in range(line.after_from[op], line.after_from[op + 1]):
+            at[line.after[link]] = max(at[line.after[link]], station)
+
+
+@step
+def _gather(line: Line, beam: Beam, inside: np.ndarray, root: int) -> int:
+    """Number the window's operations, and write the state in which none is done. Returns how many."""
+    size, links, row, tools = 0, 0, beam.rows[root], len(line.size)
+    for tool in range(tools):
+        beam.used[tool] = 0
+    for op in range(len(inside)):
+        if inside[op]:
+            beam.ops[size], beam.number[op], row[size] = op, size, 1
+            for link in range(line.tools_from[op], line.tools_from[op + 1]):
+                beam.users[line.tools[link], beam.used[line.tools[link]]] = size
+                beam.used[line.tools[link]] += 1
+            size += 1
+    for op in range(size):
+        for link in range(line.after_from[beam.ops[op]], line.after_from[beam.ops[op] + 1]):
+            if inside[line.after[link]]:
+                beam.after[links] = beam.number[line.after[link]]
+                row[beam.after[links]] += WAITING
+                links += 1
+        beam.after_from[op + 1] = links
+    for op in range(size - 1, -1, -1):
+        beam.depth[op] = 0
+        for link in range(beam.after_from[op], beam.after_from[op + 1]):
+            beam.depth[op] = max(beam.depth[op], 1 + beam.depth[beam.after[link]])
+    for tool in range(tools):
+        row[size + tool], row[size + tools + tool] = beam.used[tool], 0
+    beam.scores[root].guess = beam.scores[root].need = 0
+    return size
+
+
+@step
+def _finish(line: Line, beam: Beam, taste: Taste, index: int, size: int, last: int, count: int) -> None:
+    """Do the operations on the stack, and all that they set free."""
+    row, guess, need = beam.rows[unsigned(index)], 0, 0
+    while count:
+        count -= 1
+        op = beam.stack[unsigned(count)]
+        own = beam.ops[op]
+        guess += taste.depth * beam.depth[op]
+        need += SLOT * (not line.allowed[own, unsigned(last)])
+        for link in range(line.tools_from[own], line.tools_from[own + 1]):
+            tool = line.tools[link]
+            left = unsigned(row[unsigned(size + tool)])
+            row[unsigned(size + tool)] = left - 1
+            guess += taste.weight[tool] * taste.share[left]
+            need += line.size[tool] * NEEDS[left]
+        for link in range(beam.after_from[op], beam.after_from[op + 1]):
+            later = beam.after[link]
+            row[later] -= WAITING
+            beam.stack[unsigned(count)] = later
+            count += row[later] == 0
+    beam.scores[unsigned(index)].guess -= guess
+    beam.scores[unsigned(index)].need -= need
+
+
+@step
+def _copy(beam: Beam, parent: int, index: int, length: int) -> None:
+    source, row = beam.rows[unsigned(parent)], beam.rows[unsigned(index)]
+    for column in range(length + BLOCK - 1 & -BLOCK):
+        row[column] = source[column]
+    beam.scores[unsigned(index)] = beam.scores[unsigned(parent)]
+
+
+@step
+def _open(line: Line, beam: Beam, index: int, size: int, station: int) -> int:
+    """Begin an empty magazine. Returns the number of operations on the stack: those that need no tool."""
+    row, count = beam.rows[index], 0
+    for op in range(size):
+        if row[op] > 0:
+            own = beam.ops[op]
+            row[op] = (row[op] & -WAITING) + line.footprint[own] + BARRED * (not line.allowed[own, station])
+            beam.stack[count] = op
+            count += row[op] == 0
+    return count
+
+
+@step
+def _equip(
+    line: Line, beam: Beam, habits: np.ndarray, habit: int, move: tuple[int, int, int], size: int, bit: int
+) -> int:
+    """In a copy of the parent, load what the operation lacks. Returns the number then on the stack."""
+    parent, op, index = move
+    row, score, own, count = (
+        beam.rows[unsigned(index)],
+        beam.scores[unsigned(index)],
+        beam.ops[unsigned(op)],
+        0,
+    )
+    for link in range(line.tools_from[own], line.tools_from[own + 1]):
+        tool = line.tools[link]
+        column, slots = unsigned(size + len(line.size) + tool), line.size[tool]
+        if not beam.rows[unsigned(parent), column] & bit:
+            row[column] |= bit
+            score.bonus += habit * slots * habits[tool]
+            score.key ^= beam.keys[tool]
+            for place in range(beam.used[tool]):
+                user = beam.users[tool, place]
+                row[user] -= slots
+                beam.stack[unsigned(count)] = user
+                count += row[user] == 0
+    return count
+
+
+@step
+def _is_new(line: Line, beam: Beam, parent: int, op: int, size: int, bit: int) -> bool:
+    """Whether no other order of loading has led to this kit."""
+    key, own = beam.scores[unsigned(parent)].key, beam.ops[unsigned(op)]
+    for link in range(line.tools_from[own], line.tools_from[own + 1]):
+        held = beam.rows[unsigned(parent), unsigned(size + len(line.size) + line.tools[link])] & bit
+        key ^= beam.keys[line.tools[link]] * (held == 0)
+    slot = unsigned(key & (1 << TABLE_BITS) - 1)
+    known, beam.seen[slot] = beam.seen[slot] == key, key
+    return not known
+
+
+@step
+def _offer(beam: Beam, level: int, width: int, rank: int, parent: int, op: int) -> None:
+    """Keep the pick if it is among the level's best. One of equal rank is taken to be the same."""
+    picks, count = beam.picks[unsigned(level)], beam.filled[unsigned(level)]
+    place = count
+    while place and picks[unsigned(place - 1)].rank > rank:
+        place -= 1
+    if place < width and not (place and picks[unsigned(place - 1)].rank == rank):
+        for later in range(count, place, -1):
+            picks[unsigned(later)] = picks[unsigned(later - 1)]
+        picks[place].rank, picks[place].parent, picks[place].op = rank, parent, op
+        beam.filled[level] = min(width, count + 1)
+
+
+@step
+def _branch(
+    line: Line, beam: Beam, taste: Taste, habits: np.ndarray, index: int, size: int, span: tuple[int, int]
+) -> None:
+    """Offer each operation that is ready and fits. With none, the magazine counts as full."""
+    (station, last), level, full, spare = span, index // WIDE, len(beam.filled) - 1, len(beam.rows) - 1
+    room, closing, ready = line.magazine[station] - level, station + 1 == last, 0
+    for op in range(size):
+        beam.ready[unsigned(ready)] = op
+        ready += unsigned(beam.rows[unsigned(index), op] - 1) < room
+    for place in range(ready):
+        op = signed(beam.ready[place])
+        if _is_new(line, beam, index, op, size, 1 << station):
+            _copy(beam, index, spare, size + len(line.size))
+            count = _equip(line, beam, habits, taste.habit, (index, op, spare), size, 1 << station)
+            _finish(line, beam, taste, spare, size, last, count)
+            score, slots = beam.scores[spare], beam.rows[unsigned(index), unsigned(op)]
+            if slots < room:
+                _offer(beam, level + slots, WIDTH, score.guess - score.bonus, index, op)
+            else:
+                _offer(beam, full, 1 if closing else WIDE, _rank(score, closing), index, op)
+    if not ready:
+        _offer(beam, full, 1 if closing else WIDE, _rank(beam.scores[index], closing), index, -1)
+
+
+@step
+def _rank(score: np.record, closing: bool) -> int:
+    """Of a full magazine. If only the last station is left, what that needs is known."""
+    return signed(score.need + (score.key & 255) if closing else score.guess - score.bonus // 2)
+
+
+@kernel
+def refill(
+    line: Line, beam: Beam, taste: Taste, kits: np.ndarray, inside: np.ndarray, first: int, last: int
+) -> None:
+    """New kits on the stations from `first` to `last`, for the operations that are `inside`."""
+    full, tools = len(beam.filled) - 1, len(line.size)
+    size, starts = _gather(line, beam, inside, full * WIDE), 1
+    for station in range(first, last):
+        for level in range(full + 1):
+            beam.filled[level] = 0
+        beam.filled[0] = starts
+        for level in range(full + 1):
+            for place in range(beam.filled[level]):
+                index, pick, count = level * WIDE + place, beam.picks[level, place], 0
+                _copy(beam, pick.parent if level else full * WIDE + place, index, size + 2 * tools)
+                if not level:
+                    beam.scores[index].key = taste.salt * (1 + place + WIDE * station)
+                    beam.scores[index].bonus = 0
+                    count = _open(line, beam, index, size, station)
+                elif pick.op >= 0:
+                    move = signed(pick.parent), signed(pick.op), index
+                    count = _equip(line, beam, kits[station], taste.habit, move, size, 1 << station)
+                _finish(line, beam, taste, index, size, last, count)
+                if level < full:
+                    _branch(line, beam, taste, kits[station], index, size, (station, last))
+        starts = beam.filled[full]
+    best = beam.rows[full * WIDE]
+    for tool in range(tools):
+        for station in range(first, last):
+            kits[station, tool] = best[size + tools + tool] >> station & 1
+        kits[last, tool] = best[size + tool] > 0
