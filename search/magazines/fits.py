@@ -14,7 +14,7 @@ import numpy as np
 
 from search.instance import SMALLEST, Instance
 from search.magazines.refill import SLOT, place, refill
-from search.magazines.state import Taste, beam_for, lines_of
+from search.magazines.state import Line, Taste, beam_for, lines_of
 
 POPULATION = 8
 PATIENCE = 300  # children in vain before a new population: new ground, or time to finish
@@ -100,17 +100,10 @@ class Fits:
         if ahead < 0:
             first, last = end - last, end - first
         line, mirror = self.lines[::ahead]
-        kits, at, from_end = (
-            kits[::ahead].copy(),
-            np.zeros(self.size, np.int64),
-            np.zeros(self.size, np.int64),
-        )
-        place(line, kits, at)
-        place(mirror, kits[::-1].copy(), from_end)
-        refill(
-            line, self.beam, self._taste(), kits, (at >= first) & (from_end[::-1] >= end - last), first, last
-        )
-        place(self.line, kits := kits[::ahead].copy(), at)
+        kits = kits[::ahead].copy()
+        inside = (_placed(line, kits) >= first) & (_placed(mirror, kits[::-1].copy())[::-1] >= end - last)
+        refill(line, self.beam, self._taste(), kits, inside, first, last)
+        at = _placed(self.line, kits := kits[::ahead].copy())
         excess = np.maximum(0, kits @ line.size - self.line.magazine)
         return Member(int(excess.sum() + (at > end).sum()), kits, np.flatnonzero(excess).tolist(), at)
 
@@ -124,6 +117,11 @@ class Fits:
             int(SLOT * HABIT * rng.random()),
             rng.getrandbits(52) | 1,
         )
+
+
+def _placed(line: Line, kits: np.ndarray) -> np.ndarray:
+    place(line, kits, at := np.zeros(len(line.footprint), np.int64))
+    return at
 
 
 def warm_up() -> None:

@@ -11,15 +11,14 @@ from search.compiled import kernel, step
 from search.magazines.state import BARRED, BLOCK, TABLE_BITS, WAITING, WIDE, WIDTH, Beam, Line, Taste
 
 SLOT = 1 << 20
+DOUBT = SLOT * 6 // 5  # by which an operation's best gain so far must make the cut, to be tried again
 # What a slot's need falls by when one of so many users is done. Among equal needs, tools with few users win
 NEEDS = np.diff([0, *(SLOT - SLOT // 10 // users for users in range(1, 1 << 10))], prepend=0)
 
 
 @kernel
 def place(line: Line, kits: np.ndarray, at: np.ndarray) -> None:
-    """Each operation on its first possible station, or past the last."""
-    for op in range(len(at)):
-        at[op] = 0
+    """Each operation on its first possible station, or past the last. `at` begins as zeros."""
     for op in range(len(at)):
         station = at[op]
         while station < len(kits):
@@ -150,6 +149,11 @@ def _is_new(line: Line, beam: Beam, parent: int, op: int, size: int, bit: int) -
 
 
 @step
+def _is_beaten(beam: Beam, level: int, rank: int) -> bool:
+    return (beam.filled[unsigned(level)] == WIDTH) & (beam.picks[unsigned(level), WIDTH - 1].rank < rank)
+
+
+@step
 def _offer(beam: Beam, level: int, width: int, rank: int, parent: int, op: int) -> None:
     """Keep the pick if it is among the level's best. One of equal rank is taken to be the same."""
     picks, count = beam.picks[unsigned(level)], beam.filled[unsigned(level)]
@@ -173,13 +177,19 @@ def _branch(
     for op in range(size):
         beam.ready[unsigned(ready)] = op
         ready += unsigned(beam.rows[unsigned(index), op] - 1) < room
+    rank = beam.scores[index].guess - beam.scores[index].bonus
     for place in range(ready):
         op = signed(beam.ready[place])
+        slots = beam.rows[unsigned(index), unsigned(op)]
+        gain = beam.gain[unsigned(op)]
+        if gain and slots < room and _is_beaten(beam, level + slots, rank - gain + DOUBT):
+            continue
         if _is_new(line, beam, index, op, size, 1 << station):
             _copy(beam, index, spare, size + len(line.size))
             count = _equip(line, beam, habits, taste.habit, (index, op, spare), size, 1 << station)
             _finish(line, beam, taste, spare, size, last, count)
-            score, slots = beam.scores[spare], beam.rows[unsigned(index), unsigned(op)]
+            score = beam.scores[spare]
+            beam.gain[op] = max(beam.gain[op], rank - score.guess + score.bonus)
             if slots < room:
                 _offer(beam, level + slots, WIDTH, score.guess - score.bonus, index, op)
             else:
@@ -205,6 +215,8 @@ def refill(
         for level in range(full + 1):
             beam.filled[level] = 0
         beam.filled[0] = starts
+        for op in range(size):
+            beam.gain[op] = 0
         for level in range(full + 1):
             for place in range(beam.filled[level]):
                 index, pick, count = level * WIDE + place, beam.picks[level, place], 0

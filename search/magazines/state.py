@@ -55,6 +55,7 @@ class Beam(NamedTuple):
     users: np.ndarray  # [tool, place]
     used: np.ndarray  # by tool: the number of those
     depth: np.ndarray
+    gain: np.ndarray  # the most that equipping each has gained on this station
     stack: np.ndarray
     ready: np.ndarray
     rows: np.ndarray  # WIDE for each level of slots in use, then for the full magazines, then a spare one
@@ -106,6 +107,7 @@ def beam_for(line: Line, dice: np.random.Generator) -> Beam:
         np.zeros(len(line.after), np.uint32),
         np.zeros((tools, size), np.uint32),
         np.zeros(tools, np.uint32),
+        np.zeros(size, np.int64),
         np.zeros(size, np.int64),
         np.zeros(size + 1, np.uint32),
         np.zeros(size + 1, np.uint32),
