@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from search.instance import SMALLEST, Instance
-from search.magazines.refill import SLOT, place, refill
-from search.magazines.state import Line, Taste, beam_for, lines_of
+from search.magazines.refill import SLOT, refill
+from search.magazines.state import Taste, beam_for, lines_of
 
 POPULATION = 8
 PATIENCE = 300  # children in vain before a new population: new ground, or time to finish
@@ -35,7 +35,7 @@ class Member(NamedTuple):
 class Fits:
     def __init__(self, instance: Instance, rng: Random) -> None:
         self.rng, self.dice = rng, np.random.default_rng(rng.getrandbits(64))
-        self.size, self.stations, self.lines = instance.size, instance.stations, lines_of(instance)
+        self.stations, self.lines = instance.stations, lines_of(instance)
         self.line, self.beam = self.lines[0], beam_for(self.lines[0], self.dice)
         self.users = np.arange(instance.size + 1)
         self.fewest_faults = math.inf
@@ -95,17 +95,16 @@ class Fits:
         return first, first + length - 1
 
     def _refilled(self, kits: np.ndarray, first: int, last: int) -> Member:
-        """From either end. The window gets what the stations before and after it cannot do."""
+        """From either end."""
         end, ahead = self.stations - 1, self.rng.choice([1, -1])
         if ahead < 0:
             first, last = end - last, end - first
-        line, mirror = self.lines[::ahead]
-        kits = kits[::ahead].copy()
-        inside = (_placed(line, kits) >= first) & (_placed(mirror, kits[::-1].copy())[::-1] >= end - last)
-        refill(line, self.beam, self._taste(), kits, inside, first, last)
-        at = _placed(self.line, kits := kits[::ahead].copy())
-        excess = np.maximum(0, kits @ line.size - self.line.magazine)
-        return Member(int(excess.sum() + (at > end).sum()), kits, np.flatnonzero(excess).tolist(), at)
+        (line, mirror), kits = self.lines[::ahead], kits[::ahead].copy()
+        stranded = refill(line, mirror, self.beam, self._taste(), kits, first, last)
+        excess = (kits @ line.size - line.magazine)[::ahead].tolist()
+        over = [station for station, slots in enumerate(excess) if slots > 0]
+        at = self.beam.at.copy() if ahead > 0 else end - self.beam.at[::-1]
+        return Member(stranded + sum(excess[station] for station in over), kits[::ahead], over, at)
 
     def _taste(self) -> Taste:
         rng, size = self.rng, self.line.size
@@ -117,11 +116,6 @@ class Fits:
             int(SLOT * HABIT * rng.random()),
             rng.getrandbits(52) | 1,
         )
-
-
-def _placed(line: Line, kits: np.ndarray) -> np.ndarray:
-    place(line, kits, at := np.zeros(len(line.footprint), np.int64))
-    return at
 
 
 def warm_up() -> None:

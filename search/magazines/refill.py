@@ -1,4 +1,4 @@
-"""The kernels: where the operations go under given kits, and new kits for a window of stations.
+"""The kernel: new kits for a window of stations.
 
 The beam fills one magazine after another. It adds what some ready operation lacks, and everything that can
 then run is done. States compete with those that have as many slots in use. The last station takes the rest.
@@ -9,58 +9,12 @@ import numpy as np
 from search.arrays import signed, unsigned
 from search.compiled import kernel, step
 from search.magazines.state import BARRED, BLOCK, TABLE_BITS, WAITING, WIDE, WIDTH, Beam, Line, Taste
+from search.magazines.window import enclose, gather, place
 
 SLOT = 1 << 20
 DOUBT = SLOT * 6 // 5  # by which an operation's best gain so far must make the cut, to be tried again
 # What a slot's need falls by when one of so many users is done. Among equal needs, tools with few users win
 NEEDS = np.diff([0, *(SLOT - SLOT // 10 // users for users in range(1, 1 << 10))], prepend=0)
-
-
-@kernel
-def place(line: Line, kits: np.ndarray, at: np.ndarray) -> None:
-    """Each operation on its first possible station, or past the last. `at` begins as zeros."""
-    for op in range(len(at)):
-        station = at[op]
-        while station < len(kits):
-            fits = line.allowed[op, station]
-            for link in range(line.tools_from[op], line.tools_from[op + 1]):
-                fits &= kits[station, line.tools[link]]
-            if fits:
-                break
-            station += 1
-        at[op] = station
-        for link in range(line.after_from[op], line.after_from[op + 1]):
-            at[line.after[link]] = max(at[line.after[link]], station)
-
-
-@step
-def _gather(line: Line, beam: Beam, inside: np.ndarray, root: int) -> int:
-    """Number the window's operations, and write the state in which none is done. Returns how many."""
-    size, links, row, tools = 0, 0, beam.rows[root], len(line.size)
-    for tool in range(tools):
-        beam.used[tool] = 0
-    for op in range(len(inside)):
-        if inside[op]:
-            beam.ops[size], beam.number[op], row[size] = op, size, 1
-            for link in range(line.tools_from[op], line.tools_from[op + 1]):
-                beam.users[line.tools[link], beam.used[line.tools[link]]] = size
-                beam.used[line.tools[link]] += 1
-            size += 1
-    for op in range(size):
-        for link in range(line.after_from[beam.ops[op]], line.after_from[beam.ops[op] + 1]):
-            if inside[line.after[link]]:
-                beam.after[links] = beam.number[line.after[link]]
-                row[beam.after[links]] += WAITING
-                links += 1
-        beam.after_from[op + 1] = links
-    for op in range(size - 1, -1, -1):
-        beam.depth[op] = 0
-        for link in range(beam.after_from[op], beam.after_from[op + 1]):
-            beam.depth[op] = max(beam.depth[op], 1 + beam.depth[beam.after[link]])
-    for tool in range(tools):
-        row[size + tool], row[size + tools + tool] = beam.used[tool], 0
-    beam.scores[root].guess = beam.scores[root].need = 0
-    return size
 
 
 @step
@@ -128,8 +82,8 @@ def _equip(
             row[column] |= bit
             score.bonus += habit * slots * habits[tool]
             score.key ^= beam.keys[tool]
-            for place in range(beam.used[tool]):
-                user = beam.users[tool, place]
+            for seat in range(beam.used[tool]):
+                user = beam.users[tool, seat]
                 row[user] -= slots
                 beam.stack[unsigned(count)] = user
                 count += row[user] == 0
@@ -157,13 +111,13 @@ def _is_beaten(beam: Beam, level: int, rank: int) -> bool:
 def _offer(beam: Beam, level: int, width: int, rank: int, parent: int, op: int) -> None:
     """Keep the pick if it is among the level's best. One of equal rank is taken to be the same."""
     picks, count = beam.picks[unsigned(level)], beam.filled[unsigned(level)]
-    place = count
-    while place and picks[unsigned(place - 1)].rank > rank:
-        place -= 1
-    if place < width and not (place and picks[unsigned(place - 1)].rank == rank):
-        for later in range(count, place, -1):
+    seat = count
+    while seat and picks[unsigned(seat - 1)].rank > rank:
+        seat -= 1
+    if seat < width and not (seat and picks[unsigned(seat - 1)].rank == rank):
+        for later in range(count, seat, -1):
             picks[unsigned(later)] = picks[unsigned(later - 1)]
-        picks[place].rank, picks[place].parent, picks[place].op = rank, parent, op
+        picks[seat].rank, picks[seat].parent, picks[seat].op = rank, parent, op
         beam.filled[level] = min(width, count + 1)
 
 
@@ -178,8 +132,8 @@ def _branch(
         beam.ready[unsigned(ready)] = op
         ready += unsigned(beam.rows[unsigned(index), op] - 1) < room
     rank = beam.scores[index].guess - beam.scores[index].bonus
-    for place in range(ready):
-        op = signed(beam.ready[place])
+    for seat in range(ready):
+        op = signed(beam.ready[seat])
         slots = beam.rows[unsigned(index), unsigned(op)]
         gain = beam.gain[unsigned(op)]
         if gain and slots < room and _is_beaten(beam, level + slots, rank - gain + DOUBT):
@@ -206,11 +160,12 @@ def _rank(score: np.record, closing: bool) -> int:
 
 @kernel
 def refill(
-    line: Line, beam: Beam, taste: Taste, kits: np.ndarray, inside: np.ndarray, first: int, last: int
-) -> None:
-    """New kits on the stations from `first` to `last`, for the operations that are `inside`."""
+    line: Line, mirror: Line, beam: Beam, taste: Taste, kits: np.ndarray, first: int, last: int
+) -> int:
+    """New kits on the stations from `first` to `last`. Returns the operations that then have no station."""
     full, tools = len(beam.filled) - 1, len(line.size)
-    size, starts = _gather(line, beam, inside, full * WIDE), 1
+    enclose(line, mirror, beam, kits, first, last)
+    size, starts = gather(line, beam, full * WIDE), 1
     for station in range(first, last):
         for level in range(full + 1):
             beam.filled[level] = 0
@@ -218,11 +173,11 @@ def refill(
         for op in range(size):
             beam.gain[op] = 0
         for level in range(full + 1):
-            for place in range(beam.filled[level]):
-                index, pick, count = level * WIDE + place, beam.picks[level, place], 0
-                _copy(beam, pick.parent if level else full * WIDE + place, index, size + 2 * tools)
+            for seat in range(beam.filled[level]):
+                index, pick, count = level * WIDE + seat, beam.picks[level, seat], 0
+                _copy(beam, pick.parent if level else full * WIDE + seat, index, size + 2 * tools)
                 if not level:
-                    beam.scores[index].key = taste.salt * (1 + place + WIDE * station)
+                    beam.scores[index].key = taste.salt * (1 + seat + WIDE * station)
                     beam.scores[index].bonus = 0
                     count = _open(line, beam, index, size, station)
                 elif pick.op >= 0:
@@ -237,3 +192,4 @@ def refill(
         for station in range(first, last):
             kits[station, tool] = best[size + tools + tool] >> station & 1
         kits[last, tool] = best[size + tool] > 0
+    return place(line, kits, beam.at, 0)

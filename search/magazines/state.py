@@ -48,6 +48,8 @@ class Taste(NamedTuple):
 class Beam(NamedTuple):
     """The window's operations have numbers of their own."""
 
+    at: np.ndarray  # by operation of the line: its station
+    inside: np.ndarray  # and whether it is left to the window
     ops: np.ndarray  # their numbers in the line
     number: np.ndarray  # and the reverse
     after_from: np.ndarray
@@ -101,6 +103,8 @@ def lines_of(instance: Instance) -> tuple[Line, Line]:
 def beam_for(line: Line, dice: np.random.Generator) -> Beam:
     size, tools, levels = len(line.footprint), len(line.size), line.magazine.max() + 2
     return Beam(
+        np.zeros(size, np.int64),
+        np.zeros(size, np.bool_),
         np.zeros(size, np.uint32),
         np.zeros(size, np.uint32),
         np.zeros(size + 1, np.uint32),
