@@ -10,7 +10,7 @@ from search.board import Board
 Series = Iterator[list[int] | None]
 
 FAR = 1.0  # mean operations from the bound, beyond which the best plan's kits may be the wrong ones
-FITS_A_TURN, MOST_FITS = 10, 300  # children of the search over magazines: time for it, or for annealing
+FITS = 50  # children of the search over magazines in a first turn: time for it, or for annealing
 CLOSE = 2  # slots too many, from which a proof that there is no plan is unlikely
 
 
@@ -33,7 +33,7 @@ class Scouts:
         self.turn += 1
         series: Series = self.drafts or iter(())
         if self.fits and self.board.best is None and (self.turn % 2 or not self.drafts):
-            series = islice(self.fits, min(MOST_FITS, FITS_A_TURN * self.turn**2))
+            series = islice(self.fits, FITS if self.board.iterations else FITS * self.turn**2)
         for start in series:
             if start is not None or not self.needed:
                 return start
