@@ -19,10 +19,7 @@ from search.covering.pricing import Pricer
 UNIT = 1 << 20  # the price of a station
 GAIN = UNIT + UNIT // 1000  # that a load must beat to be worth a column
 TINY = 1e-6
-SEEDS, TRIES = (
-    300,
-    3,
-)  # guesses in a round, and rounds in vain before giving up: a better LP, or a quicker one
+SEEDS, TRIES = 300, 3  # guesses in a round, and rounds in vain: a better LP, or a quicker one
 COLUMNS = 40  # the best of a round: fewer rounds, or a smaller LP
 MOST_COLUMNS = 1500  # beyond which the least promising half goes: the same trade
 WHIM = 0.6  # noise on the choice of the load to fix: varied dives, or likely ones

@@ -37,10 +37,8 @@ VERY_LUMPY = 10  # and below which it leads even where the stations are unlike
 BEAM_ALONE = 0.05, 0.15  # share and seconds: enough for most easy proofs, before the annealer is loaded
 BEAM_TOOLED, BEAM_CLASSIC, BEAM_OTHERWISE = 0.2, 10, 1  # its time against the genetic algorithm's
 WINDOWS_STATIONS, WINDOWS_BESIDE, WINDOWS_LEADING = 12, 0.2, 3  # from which they pay, and their time likewise
-CUTTING_DELAY, CUTTING_SHARE = (
-    (0.1, 1.0),
-    0.1,
-)  # share and seconds before the cutting-stock bound, and its share
+CUTTING_DELAY = 0.1, 1.0  # share and seconds before the cutting-stock bound
+CUTTING_SHARE = 0.4  # at most. It needs less than SciPy's import does, which may take seconds on a busy core
 
 SAT_TINY = 400  # cells (operations x stations), up to which CP-SAT is worth a core to the end
 SAT_SMALL = 1_200  # up to which it often proves a plan optimal
