@@ -12,7 +12,7 @@ from cpload.exact import sat
 from search.instance import Instance
 from search.starts import first_guess, mended
 
-CHOICE, MOST_CANDIDATES = 4, 600  # stations' worth of operations to choose from: fuller magazines, or speed
+MOST_CANDIDATES = 600  # for one load: fuller magazines, or speed
 SHARING = 0.6  # the power of its users by which a tool's slots are divided: rare tools first, or all alike
 WORK, URGENCY = 0.6, 0.15  # beside awkwardness: level loads and an even front, or an easier rest
 DIGITS = 100
@@ -33,9 +33,12 @@ BY_THE_LP = {
 
 
 def roll(
-    instance: Instance, excess: float, stop: Callable[[], bool]
+    instance: Instance, excess: float, choice: int, stop: Callable[[], bool]
 ) -> Generator[None, None, list[int] | None]:
-    """No station takes more than its share of the work, plus the `excess`. The last may break any limit."""
+    """No station takes more than its share of the work, plus the `excess`. The last may break any limit.
+
+    Each chooses from the next `choice` stations' worth of operations.
+    """
     count, size = instance.stations, instance.size
     guess, first, last = (
         first_guess(instance),
@@ -51,7 +54,7 @@ def roll(
         share = fraction * sum([instance.work[op] for op in left])
         queue = left if forward else left[::-1]
         sums = accumulate(instance.work[op] for op in queue[:MOST_CANDIDATES])
-        near = sum(done - instance.work[op] <= CHOICE * share for op, done in zip(queue, sums, strict=False))
+        near = sum(done - instance.work[op] <= choice * share for op, done in zip(queue, sums, strict=False))
         due = {op for op in left if (last[op] <= station if forward else first[op] >= station)}
         pool = list(dict.fromkeys([*queue[:near], *sorted(due)]))
         most = int(share * (1 + excess)) + 1

@@ -16,6 +16,7 @@ from search.windows import window
 
 NAME = "cp-sat windows"
 EXCESS, EXCESS_GROWTH = 0.004, 2.0  # of work that a station may take when rolling: a level plan, or a plan
+CHOICE, MORE_CHOICE = 4, 2  # stations' worth to roll from, and more in each further roll: speed, or a fit
 REROLLED, REROLLED_GROWTH = 6, 1.3  # stations around a broken one: quick tries, or more room
 OPERATIONS, GROWTH = 120, 1.03  # in a window, and after each in vain: many windows, or wide ones
 SECONDS = 0.0004  # for each operation of a window, and more as windows widen: the same trade
@@ -31,6 +32,7 @@ class Windows:
         self.at: list[int] = []
         self.cost, self.width = board.cost + 1, 1.0
         self.busy: set[int] = set()
+        self._choices = count(CHOICE, MORE_CHOICE)
         self._lock = threading.Lock()
 
     def run(self, board: Board, rng: Random) -> Iterator[None]:
@@ -61,7 +63,8 @@ class Windows:
             if board.best is not None or at is None:
                 return
             ops = [op for op, station in enumerate(at) if station in stations]
-            rolled = yield from roll(window(instance, ops, stations), excess, lambda: board.done)
+            line = window(instance, ops, stations)
+            rolled = yield from roll(line, excess, next(self._choices), lambda: board.done)
             for op, station in zip(ops, rolled or (), strict=False):
                 at[op] = stations[station]
             board.offer(at, NAME)

@@ -73,7 +73,7 @@ def tooled():
 
 def test_rolling_fits_the_tools_where_an_even_spread_does_not(tooled):
     instance = Encoding(tooled).instance
-    rolled = sat.finish(roll(instance, 0.05, lambda: False))
+    rolled = sat.finish(roll(instance, 0.05, 4, lambda: False))
     assert instance.score(rolled).excess < instance.score(first_guess(instance)).excess / 10
 
 
