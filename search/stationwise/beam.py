@@ -46,7 +46,7 @@ class Beam:
             with self._lock:
                 if board.iterations and self._rounds > EXTRA_ROUNDS + board.iterations.bit_length():
                     return
-                width = int(self._width)
+                width, turn = int(self._width), self._rounds
                 self._width, self._rounds = min(self.widest, self._width * GROWTH), self._rounds + 1
             missed: list[int] = []
             while not board.done and (cost := board.cost - 1) not in missed:
@@ -55,13 +55,20 @@ class Beam:
                 if not (yield from self._settle(board, cost, width, rng)):
                     missed.append(cost)
                 yield
+            if board.best is not None:  # often only one way leads to a proof, so the lots must not miss it
+                way = self.ways[turn % len(self.ways)]
+                yield from self._settle(board, board.cost - 1, width, rng, way)
 
-    def _settle(self, board: Board, cost: int, width: int, rng: Random) -> Generator[None, None, bool]:
+    def _settle(
+        self, board: Board, cost: int, width: int, rng: Random, proving: int | None = None
+    ) -> Generator[None, None, bool]:
         """Look for a plan of this cost or less. Returns whether the question is now settled."""
         question, outcome = self.question(cost), Outcome(None, proven=True)
         if not question.hopeless:
-            way = rng.choice(self.ways + [self.winner] * LOYALTY)
-            sweep = Sweep(question, self.lines, width, question.tastes(rng)).run(way)
+            way = rng.choice(self.ways + [self.winner] * LOYALTY) if proving is None else proving
+            sweep = Sweep(question, self.lines, width, question.tastes(rng)).run(
+                way, whole_only=proving is not None
+            )
             try:
                 while cost < board.cost and (board.bound is None or board.bound <= cost):
                     yield next(sweep)

@@ -39,11 +39,14 @@ class Sweep:
         self.scratch = scratch_for(lines[0], len(self.buffer.score), max(question.most), len(question.sizes))
         self.tally = self.scratch.tally[0]
 
-    def run(self, way: int) -> Generator[None, None, Outcome]:
+    def run(self, way: int, *, whole_only: bool = False) -> Generator[None, None, Outcome]:
+        """With `whole_only` it gives up as soon as it would have to drop a state."""
         layers, stations, complete = [empty_layer(self.instance, 1)], [], True
         while self.empty:
             end = (yield from self._narrower_end(layers[-1])) if way == NARROWER_END else way
             layer = (yield from self._every_state(layers[-1], end)) if complete else None
+            if layer is None and whole_only:
+                return Outcome(None, proven=False)
             if layer is None:
                 layer, complete = (yield from self._best_states(layers[-1], end)), False
             if not len(layer.score):
