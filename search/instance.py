@@ -165,27 +165,27 @@ class Instance:
     @cached_property
     def after(self) -> list[list[int]]:
         """Direct successors."""
-        return _invert(self.before, self.size)
+        return invert(self.before, self.size)
 
     @cached_property
     def users(self) -> list[list[int]]:
         """The operations that use each tool."""
-        return _invert(self.tools, len(self.tool_slots))
+        return invert(self.tools, len(self.tool_slots))
 
     @cached_property
     def members(self) -> list[list[int]]:
         """The operations of each number in `part`."""
-        return _invert([(part,) for part in self.part], self.part[-1] + 1)
+        return invert([(part,) for part in self.part], self.part[-1] + 1)
 
     @cached_property
     def routes(self) -> list[list[int]]:
         """The operations that serve each part. Unlike `members`, they may overlap."""
-        return _invert(self.served, max(map(max, self.served)) + 1)
+        return invert(self.served, max(map(max, self.served)) + 1)
 
     @cached_property
     def groups(self) -> list[list[int]]:
         """The apart groups that each operation is in."""
-        return _invert(self.apart, self.size)
+        return invert(self.apart, self.size)
 
     @cached_property
     def heads(self) -> list[int]:
@@ -254,7 +254,7 @@ class Instance:
         ]
 
 
-def _invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:
+def invert(lists: Sequence[Sequence[int]], size: int) -> list[list[int]]:
     inverse: list[list[int]] = [[] for _ in range(size)]
     for index, items in enumerate(lists):
         for item in items:

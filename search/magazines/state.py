@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from search.arrays import bit_rows, flat
-from search.instance import Instance
+from search.instance import Instance, invert
 from search.reach import reduced
 
 BARRED, WAITING = 1 << 16, 1 << 17  # lacks, above the slots: leave to run here, and each predecessor
@@ -77,10 +77,7 @@ def lines_of(instance: Instance) -> tuple[Line, Line]:
             tools[op].append(len(sizes))
             sizes.append(min(slots, BARRED // 256))
     before, last = reduced(instance.before, instance.members), instance.size - 1
-    after: list[list[int]] = [[] for _ in tools]
-    for op, others in enumerate(before):
-        for other in others:
-            after[other].append(op)
+    after = invert(before, instance.size)
     footprint = np.array([min(sum(sizes[tool] for tool in own), BARRED - 1) for own in tools], np.int32)
     size, magazine = np.array(sizes, np.int32), np.array([min(m, sum(sizes)) for m in instance.magazine])
     allowed = bit_rows(instance.allowed, instance.stations).astype(np.bool_) & (
