@@ -9,8 +9,6 @@ from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-SHARED = Path(__file__).with_name("dice.py")  # the only steps that kernels call outside their own folders
-
 can_cache = True
 
 
@@ -31,7 +29,7 @@ def kernel(function: Function, **more: Any) -> Function:
     import numba
 
     global can_cache
-    sources = [SHARED, *sorted(Path(function.__code__.co_filename).parent.glob("*.py"))]
+    sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
     function.__qualname__ += f"_{zlib.crc32(b''.join(map(Path.read_bytes, sources))):x}"
     options = {"nogil": True, "error_model": "numpy", **_known(_nrt=False), **more}
     try:

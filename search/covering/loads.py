@@ -4,8 +4,8 @@ import numpy as np
 
 from search.arrays import signed
 from search.compiled import kernel, step
+from search.covering.dice import roll
 from search.covering.state import Hunt, Items
-from search.dice import roll
 
 ODD, PAIRS, NIBBLES, BYTES = (np.uint64(0x0101010101010101 * byte) for byte in (0x55, 0x33, 0x0F, 0x01))
 NOISE = 400  # thousandths, on each candidate's merit: varied loads, or greedy ones

@@ -5,9 +5,9 @@ from random import Random
 
 import numpy as np
 
+from search.covering.dice import dice_of
 from search.covering.loads import guess, search
 from search.covering.state import hunt_for, items_of
-from search.dice import dice_of
 from search.instance import SMALLEST, Instance
 
 MOST_LOADS = 400  # from one call
